@@ -1,0 +1,31 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+export default defineConfig(
+  { ignores: ['dist', '.scratch'] },
+  js.configs.recommended,
+  tseslint.configs.strictTypeChecked,
+  {
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-invalid-void-type': ['error', { allowInGenericTypeArguments: true }],
+    },
+  },
+  {
+    files: ['src/**'],
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  {
+    // Tests look at what a `void` program gives, and a leak's names are used only in its comment.
+    files: ['tests/**', 'type-tests/**'],
+    rules: { '@typescript-eslint/no-confusing-void-expression': 'off' },
+  },
+  { files: ['type-tests/leaks/**'], rules: { '@typescript-eslint/no-unused-vars': 'off' } },
+  // The enum of node types is no dependency of the package, so the rules use its strings.
+  { files: ['src/lint/**'], rules: { '@typescript-eslint/no-unsafe-enum-comparison': 'off' } },
+  { files: ['**/*.js'], extends: [tseslint.configs.disableTypeChecked] },
+);

@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { compile, compilers } from '../../tools/compilers.js';
+import { root } from '../../tools/project.js';
+
+const names = ['policy.ts', 'laws.ts', 'inferred.ts', 'secure.ts', 'refused.ts'];
+const files = Object.fromEntries(
+  names.map((name) => [name, readFileSync(path.join(root, 'type-tests', name), 'utf8')]),
+);
+
+describe.each(compilers)('TypeScript %s', (compiler) => {
+  test('accepts the laws, inferred types and secure programs, and refuses ill-formed labels', async () => {
+    expect((await compile(compiler, files, { skipLibCheck: false })).errors).toEqual([]);
+  });
+});
+
+test('tsd agrees on exact types and variance', async () => {
+  const tsd = createRequire(import.meta.url)('tsd') as typeof import('tsd');
+  const found = await tsd.default({
+    cwd: root,
+    typingsFile: 'dist/index.d.ts',
+    testFiles: ['type-tests/api.test-d.ts'],
+  });
+  expect(found).toEqual([]);
+});
