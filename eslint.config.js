@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import ifc from 'typed-ifc/eslint';
 import tseslint from 'typescript-eslint';
 
 export default defineConfig(
@@ -27,5 +28,6 @@ export default defineConfig(
   { files: ['type-tests/leaks/**'], rules: { '@typescript-eslint/no-unused-vars': 'off' } },
   // The enum of node types is no dependency of the package, so the rules use its strings.
   { files: ['src/lint/**'], rules: { '@typescript-eslint/no-unsafe-enum-comparison': 'off' } },
+  ifc.safe({ files: ['examples/*/app/**/*.ts'], trusted: ['examples/*/policy.ts'] }),
   { files: ['**/*.js'], extends: [tseslint.configs.disableTypeChecked] },
 );

@@ -1,0 +1,139 @@
+// The abstract objects of one region: one for each place in the code that makes an object.
+import type { Node } from '../ast.js';
+
+/**
+ * - `object`, `collection`, `iterator`: made by the region.
+ * - `tree`: made by the region with all that is in it, such as a deep copy.
+ * - `cell`: a variable, which a closure can hold.
+ * - `opaque`: not known to be new. It may be, or hold, anything in `holds`.
+ */
+export type Kind = 'object' | 'collection' | 'iterator' | 'tree' | 'cell' | 'opaque';
+
+export interface Site {
+  readonly node: Node | undefined;
+  readonly kind: Kind;
+  readonly fields: Map<string, Set<Site>>;
+  /** The fields that `OTHER_FIELDS` says nothing about. */
+  readonly defined: Set<string>;
+  /** What it keeps alive other than in a field. */
+  readonly holds: Set<Site>;
+}
+
+/** The sites that an expression may give. A primitive has none. */
+export type Values = readonly Site[];
+
+export const ANY_FIELD = '*';
+const OTHER_FIELDS = '...';
+
+const newSite = (kind: Kind, node?: Node): Site => ({
+  node,
+  kind,
+  fields: new Map(),
+  defined: new Set(),
+  holds: new Set(),
+});
+
+/** Whatever came from outside the region. */
+export const FOREIGN = newSite('opaque');
+
+/** `Object.prototype` and its members, which `object[key]` gives for some keys. */
+export const INHERITED = newSite('opaque');
+
+export const merge = (...all: Values[]): Values => [...new Set(all.flat())];
+
+export function load(owners: Values, field: string): Values {
+  const found = owners.flatMap((site) => {
+    if (site.kind === 'opaque') return [site];
+    const sets =
+      field === ANY_FIELD
+        ? [...site.fields.values()]
+        : [
+            site.fields.get(field),
+            site.fields.get(ANY_FIELD),
+            site.defined.has(field) ? undefined : site.fields.get(OTHER_FIELDS),
+          ];
+    return [...(site.kind === 'tree' ? [site] : []), ...sets.flatMap((set) => [...(set ?? [])])];
+  });
+  return merge(found);
+}
+
+export function reachable(from: Iterable<Site>): Set<Site> {
+  const found = new Set(from);
+  for (const site of found) {
+    for (const set of [site.holds, ...site.fields.values()])
+      for (const next of set) found.add(next);
+  }
+  return found;
+}
+
+export class Heap {
+  /** Whether a fact was added. The region is walked again until none is. */
+  changed = false;
+  readonly #sites = new Map<object, Map<string, Site>>();
+
+  /** The one site of this kind and role at `key`. */
+  site(kind: Kind, node: Node, role = '', key: object = node): Site {
+    const roles = this.#sites.get(key) ?? new Map<string, Site>();
+    const site = roles.get(kind + role) ?? newSite(kind, node);
+    this.#sites.set(key, roles.set(kind + role, site));
+    return site;
+  }
+
+  #add(owner: Site, set: Set<Site>, values: Values): void {
+    if (!owner.node) return;
+    const { size } = set;
+    for (const value of values) set.add(value);
+    this.changed ||= set.size > size;
+  }
+
+  store(owners: Values, field: string, values: Values): void {
+    for (const owner of owners.filter(({ node }) => node)) {
+      const set = owner.fields.get(field) ?? new Set();
+      this.#add(owner, set, values);
+      owner.fields.set(field, set);
+    }
+  }
+
+  /** Stores `values` in every field but those named. Only the first such list counts for a site. */
+  storeRest(owners: Values, values: Values, except: ReadonlySet<string>): void {
+    for (const { fields, defined } of owners) {
+      if (!fields.has(OTHER_FIELDS)) for (const name of except) defined.add(name);
+    }
+    this.store(owners, OTHER_FIELDS, values);
+  }
+
+  hold(owner: Site, values: Values): Values {
+    this.#add(owner, owner.holds, values);
+    return [owner];
+  }
+
+  opaque(node: Node, held: Values, role = ''): Values {
+    return this.hold(this.site('opaque', node, role), held);
+  }
+
+  /** A new object, each of whose fields may be any of `items`. */
+  make(kind: Kind, node: Node, items: Values, role = ''): Values {
+    const made = [this.site(kind, node, role)];
+    this.store(made, ANY_FIELD, items);
+    return made;
+  }
+
+  /** An entry of a map. */
+  pair(node: Node, keys: Values, values: Values): Values {
+    const made = [this.site('collection', node, 'pair')];
+    this.store(made, '0', keys);
+    this.store(made, '1', values);
+    return made;
+  }
+
+  /** What iteration gives. An object's own generator may give anything that the object holds. */
+  items(owners: Values): Values {
+    return merge(
+      owners.flatMap((site) =>
+        site.kind === 'object' && site.node
+          ? this.opaque(site.node, [site], 'items')
+          : load([site], ANY_FIELD),
+      ),
+    );
+  }
+}

@@ -1,0 +1,41 @@
+import type { Node } from '../ast.js';
+import { rule } from '../rule.js';
+
+export const assertions = rule(
+  {
+    assertion:
+      'An assertion can drop a label, or hide a method that stores a secret. Narrow the value with a test, or use `satisfies` or `as const`.',
+    predicate:
+      'The compiler does not check a type predicate, so it can drop a label. Leave the return type out, and TypeScript infers a checked one.',
+    declaration:
+      'The compiler takes this declaration on trust, so it can drop a label or name a global that prints. Write one implementation with its real type, or import it from a trusted file.',
+    comment: 'This comment can hide the compile error for a leak. Remove it, and fix the error.',
+  },
+  ({ file, report }) => ({
+    Program() {
+      for (const comment of file.source.getAllComments()) {
+        if (/@ts-(?!check)/i.test(comment.value)) report(comment, 'comment');
+      }
+    },
+    'TSAsExpression, TSTypeAssertion'(node: Node & { typeAnnotation: Node }) {
+      if (file.source.getText(node.typeAnnotation) !== 'const') report(node, 'assertion');
+    },
+    'TSNonNullExpression, [definite=true]'(node: Node) {
+      report(node, 'assertion');
+    },
+    TSTypePredicate(node) {
+      report(node, 'predicate');
+    },
+    // The last two are the signatures of overloads.
+    '[declare=true], TSDeclareFunction, MethodDefinition > TSEmptyBodyFunctionExpression'(
+      node: Node,
+    ) {
+      report(node, 'declaration');
+    },
+    // An interface that merges with a class gives it members that nothing defines.
+    TSInterfaceDeclaration(node) {
+      if (file.variableOf(node.id)?.defs.some(({ type }) => type === 'ClassName'))
+        report(node.id, 'declaration');
+    },
+  }),
+);

@@ -1,0 +1,90 @@
+import { execFileSync } from 'node:child_process';
+import { transformSync } from 'esbuild';
+import { beforeAll, expect, test } from 'vitest';
+import { compile } from '../../tools/compilers.js';
+import { withScratch } from '../../tools/project.js';
+import { lintFolder, STRICT_PROJECT } from '../../tools/safe-mode.js';
+import { corpus } from './corpus.js';
+
+const escapes = corpus('escapes');
+
+function program(code: string) {
+  const [body, top = ''] = code.split(/^---$/m).reverse();
+  return `${top}
+import { Fac, label, LIO, newRef, Public, read, readRef, tag, toLabeled, unlabel, writeRef, type Labeled } from 'typed-ifc';
+import { first, inOrder } from '../trusted.js';
+export default (secret: Labeled<'secret', boolean>) => {\n${String(body)}};`;
+}
+
+const sources = {
+  ...Object.fromEntries(escapes.map(({ file, code }) => [file, program(code)])),
+  'app/harmless.ts': program('return secret.map((s) => [s].sort());'),
+  'other.ts': 'export const print = (s: boolean) => console.log(s);',
+  'trusted.ts': `
+import { Public, tag, toLabeled, type Fac, type LIO } from 'typed-ifc';
+import { project, source } from 'typed-ifc/trusted';
+export const slow = source(Public, async () => 0);
+export const word = /a/g;
+export const buffer = new ArrayBuffer(1);
+export const showTo = (f: Fac<unknown>) => (project(tag('secret'), f), project(Public, f));
+// A generator may not write publicly and then read a secret. These leave that to the monitor.
+export const first = (m: LIO<never, void>) => m as LIO<never, void, string>;
+export const inOrder = (m: LIO<'secret', void>) => toLabeled(tag('secret'), m);`,
+};
+
+const driver = `
+import { writeSync } from 'node:fs';
+import { label, tag } from 'typed-ifc';
+import { run } from 'typed-ifc/trusted';
+const [secret, ...files] = process.argv.slice(2);
+for (const file of files) {
+  const result = await (await import('./' + file.replace(/ts$/, 'js'))).default(label(tag('secret'), secret === 'true'));
+  const shown = JSON.stringify(String(result) === '[LIO]' ? await run(result) : result);
+  await new Promise((resolve) => setTimeout(resolve, 2));
+  delete Object.prototype.polluted;
+  writeSync(1, shown + '\\0');
+}`;
+
+let messages: Awaited<ReturnType<typeof lintFolder>>;
+let observed: string[][];
+
+beforeAll(async () => {
+  messages = await withScratch({ ...sources, 'tsconfig.json': STRICT_PROJECT }, (folder) =>
+    lintFolder(folder, { files: ['app/**/*.ts'], trusted: ['trusted.ts'] }),
+  );
+  const scripts = Object.entries(sources).map(([file, code]): [string, string] => [
+    file.replace(/ts$/, 'js'),
+    transformSync(code, { loader: 'ts', target: 'node20' }).code,
+  ]);
+  const files = [...escapes.map(({ file }) => file), 'app/harmless.ts'];
+  observed = await withScratch({ ...Object.fromEntries(scripts), 'driver.js': driver }, (cwd) =>
+    ['true', 'true', 'false'].map((secret) =>
+      execFileSync(process.execPath, ['driver.js', secret, ...files], {
+        cwd,
+        encoding: 'utf8',
+      }).split('\0'),
+    ),
+  );
+});
+
+test('there are at least 60 escapes, and all compile', async () => {
+  expect(escapes.length).toBeGreaterThanOrEqual(60);
+  expect((await compile('6.0', sources, { types: ['node'], lib: ['esnext'] })).errors).toEqual([]);
+});
+
+test('the frame around each escape neither leaks nor is reported', () => {
+  expect(messages.get('app/harmless.ts')).toEqual([]);
+  expect(observed.map((run) => run[escapes.length])).toEqual(Array(3).fill('"[Labeled]"'));
+});
+
+test.each(escapes.map((escape, index) => ({ ...escape, index })))(
+  '$heading leaks, and is reported',
+  ({ heading, file, index }) => {
+    const [first, again, other] = observed.map((run) => run[index]);
+    expect(again).toBe(first);
+    expect(other).not.toBe(first);
+    expect(messages.get(file)?.map(({ ruleId }) => ruleId)).toContain(
+      `ifc/${String(heading.split(':')[0])}`,
+    );
+  },
+);
