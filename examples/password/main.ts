@@ -1,6 +1,6 @@
 import type { AuditEvent } from 'typed-ifc';
 import { runSync } from 'typed-ifc/trusted';
-import { checkPassword } from './app.js';
+import { checkPassword } from './app/check.js';
 
 function audit({ kind, name, from, to }: AuditEvent): void {
   console.log(`audit: ${kind} by ${String(name)}, from ${String(from)} to ${String(to)}`);

@@ -6,7 +6,8 @@ export type IsUnion<T, Whole = T> = true extends (
   : false;
 
 /** `true` for `string`, `any`, `never` and patterns such as `id-${number}`: they require no key. */
-type IsOpen<T extends string> = object extends Record<T, unknown> ? true : false;
+type IsOpen<T extends string> =
+  Partial<Record<T, unknown>> extends Record<T, unknown> ? true : false;
 
 /**
  * Whether `T` is one literal that can name a tag. Were it a union or a pattern, the type of the
