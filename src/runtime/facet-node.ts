@@ -46,8 +46,6 @@ class SealedFac {
 }
 seal(SealedFac);
 
-export const isFac = (f: unknown): boolean => !!SealedFac.open(f);
-
 export function nodeOf(f: unknown): Node {
   return SealedFac.open(f) ?? expected('a Fac, such as Fac.of(value)', f);
 }

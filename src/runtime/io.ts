@@ -67,7 +67,8 @@ export function source<L extends string, A>(
   const label = formulaOf(l);
   const produce = callback(get);
   const perform = (_: unknown, signal?: unknown): unknown => produce(signal);
-  return toHandle('Source', { perform, label, reply: label, name: nameIn(options) } satisfies Port);
+  const port: Port = { perform, label, reply: label, name: nameIn(options) };
+  return toHandle('Source', port);
 }
 
 /**
@@ -127,6 +128,7 @@ export function write<L extends string, A>(to: Sink<L, A>, value: NoInfer<A>): L
   const port = inside<Port>('Sink', to);
   return act((fiber) => {
     guardWrite(fiber, port.label, 'write', port.name);
+    fiber.run.spy?.(port, value);
     return invoke(fiber, port, value);
   });
 }
@@ -145,6 +147,7 @@ export function call<L extends string, Request, Reply, R extends string>(
   return act((fiber) => {
     guardWrite(fiber, port.label, 'call', port.name);
     taint(fiber, port.reply, 'call', port.name);
+    fiber.run.spy?.(port, request);
     return invoke(fiber, port, request);
   });
 }

@@ -64,8 +64,6 @@ class SealedLabeled {
 }
 seal(SealedLabeled);
 
-export const isLabeled = (v: unknown): boolean => !!SealedLabeled.open(v);
-
 export function contentsOf(v: unknown): Contents {
   return SealedLabeled.open(v) ?? expected('a labeled value, from label(l, value)', v);
 }

@@ -18,7 +18,7 @@ export interface Ref<in out L extends string, in out A> extends Opaque<'Ref'> {
   readonly [value]: (value: A) => A;
 }
 
-interface Cell {
+export interface Cell {
   readonly label: Formula;
   value: unknown;
 }

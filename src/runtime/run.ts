@@ -22,7 +22,7 @@ const EVALUATE_OPTIONS = ['start', ...COMMON_OPTIONS];
 
 type Options = CommonOptions & { readonly observer?: unknown; readonly start?: unknown };
 
-function newRun(options: Options, known: readonly string[]): Run {
+export function newRun(options: Options, known: readonly string[]): Run {
   checkOptions(options, known);
   const { monitor = true, signal, audit } = options;
   if (typeof monitor !== 'boolean') expected('true or false as monitor', monitor);
@@ -54,7 +54,7 @@ function observerOf(run: Run, { observer }: Options): Formula {
 }
 
 /** Gives the main fiber once it has ended. */
-function complete(run: Run, m: unknown, start: Formula): Promise<Fiber> {
+export function complete(run: Run, m: unknown, start: Formula): Promise<Fiber> {
   const program = programOf(m);
   const watching = run.signal && runsWatching(run.signal).add(run);
   const ended = new Promise<Fiber>((resolve, reject) => {
