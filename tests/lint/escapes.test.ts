@@ -4,9 +4,9 @@ import { beforeAll, expect, test } from 'vitest';
 import { compile } from '../../tools/compilers.js';
 import { withScratch } from '../../tools/project.js';
 import { lintFolder, STRICT_PROJECT } from '../../tools/safe-mode.js';
-import { corpus } from './corpus.js';
+import { corpus } from '../../tools/corpus.js';
 
-const escapes = corpus('escapes');
+const escapes = corpus('tests/fixtures/escapes.txt');
 
 function program(code: string) {
   const [body, top = ''] = code.split(/^---$/m).reverse();

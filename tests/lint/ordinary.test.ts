@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { compile } from '../../tools/compilers.js';
 import { withScratch } from '../../tools/project.js';
 import { lintFolder, STRICT_PROJECT } from '../../tools/safe-mode.js';
-import { corpus } from './corpus.js';
+import { corpus } from '../../tools/corpus.js';
 
-const functions = corpus('ordinary');
+const functions = corpus('tests/fixtures/ordinary.txt');
 const sources = Object.fromEntries(functions.map(({ file, code }) => [file, code]));
 
 test('at most one ordinary function in twenty is reported', async () => {
