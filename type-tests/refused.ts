@@ -11,11 +11,12 @@ import {
   principal,
   read,
   tag,
+  toLabeled,
   unlabel,
   write,
 } from 'typed-ifc';
 import { runSync } from 'typed-ifc/trusted';
-import { finance, hr, hrFile, notice, payroll, salary, yes } from './policy.js';
+import { budget, log, finance, hr, hrFile, notice, payroll, salary, yes } from './policy.js';
 
 declare const either: 'hr' | 'finance';
 declare const text: string;
@@ -90,6 +91,27 @@ runSync(unlabel(salary), { observer: hr });
 runSync<LIO<'hr', number>, 'hr'>(unlabel(salary), {});
 // @ts-expect-error an observer in the type alone
 runSync<LIO<'hr', number>, 'hr'>(unlabel(salary));
+
+// A type argument must describe the value, even one that would itself be refused.
+const secretly = unlabel(salary);
+toLabeled<'hr', LIO<'hr', void>>(hr, write(hrFile, 1));
+// @ts-expect-error it claims to write nowhere
+toLabeled<'hr', LIO<'finance', void, string>>(hr, write(log, 1));
+secretly.bind<typeof secretly, LIO<'finance', number, 'hr'>>(() => unlabel(budget));
+// @ts-expect-error it claims to read nothing
+secretly.bind<typeof secretly, LIO<never, number>>(() => unlabel(budget));
+runSync<LIO<never, Labeled<'hr', number>>>(LIO.of(salary));
+// @ts-expect-error it claims to give a public value
+runSync<LIO<'finance', Labeled<never, number>>>(LIO.of(salary));
+
+export const joinOne: (l: typeof hr) => typeof hr = join;
+// @ts-expect-error it could be called with no label
+export const joinAny: (...ls: (typeof hr)[]) => typeof hr = join;
+
+// @ts-expect-error a labeled value is no program
+runSync(salary, { observer: hr });
+// @ts-expect-error a sink is no program
+secretly.bind(() => hrFile);
 
 // The paper's well-behaved client, and its ill-behaved one, which takes a facet apart.
 export const isPos = (f: Fac<number>): Fac<boolean> => f.map((n) => n > 0);

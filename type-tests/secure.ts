@@ -18,7 +18,7 @@ import {
   write,
   writeRef,
 } from 'typed-ifc';
-import type { Label, Privilege, Sink, Source } from 'typed-ifc';
+import type { Label, Privilege, RunOptions, Sink, Source } from 'typed-ifc';
 import { evaluate, runSync, sink } from 'typed-ifc/trusted';
 import {
   budget,
@@ -109,6 +109,8 @@ export function pair<A extends string, B extends string>(a: Label<A>, b: Label<B
 export function runAs<L extends string, A>(observer: Label<L>, m: LIO<L, A, never>) {
   return runSync(m, { observer });
 }
+
+export const runPublicly = (options?: RunOptions) => runSync(LIO.of(1), options);
 
 export function publish<P extends string, A>(right: Privilege<P>, v: Labeled<P, A>) {
   return declassify(right, v, Public).bind(unlabel);

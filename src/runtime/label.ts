@@ -68,8 +68,7 @@ export function tag<const T extends string>(name: Name<T>): Label<T> {
  * const both = join(tag('hr'), tag('finance')); // Label<'hr' | 'finance'>
  */
 export function join<Ls extends readonly string[]>(
-  this: AllPresent<Ls>,
-  ...labels: Labels<Ls>
+  ...labels: Labels<Ls> & NoInfer<AllPresent<Ls>>
 ): Label<Ls[number]> {
   return toLabel(labels.map(formulaOf).reduce(conjoin, BOTTOM));
 }

@@ -8,8 +8,7 @@ import type {
   WritesOf,
 } from '../types/effects.js';
 import type { Label } from '../types/label.js';
-import type { MayFollow } from '../types/may-follow.js';
-import type { MustFlow } from '../types/must-flow.js';
+import type { MayFollow, MustFlow } from '../types/flow.js';
 import type { Opaque, value } from '../types/phantom.js';
 import { fork } from './all.js';
 import type { LIOError } from './error.js';
@@ -33,7 +32,8 @@ export interface Step<out Lc extends string, in W extends string = Lc>
   extends Opaque<'Step'>, Effects<Lc, W> {}
 
 // The operations are properties, because the compiler compares methods bivariantly, and they take
-// their receiver as `this`, so that the interface keeps its variance.
+// their receiver as `this`, so that the interface keeps its variance. `Next` defaults to `never`
+// so that a refused call causes no second error in the call around it.
 /**
  * A description of a computation that gives an `A`. It has read at most `Lc`, and writes only
  * where `W` may flow; `W` is `string` if it writes nowhere. Nothing happens until it is run.
@@ -51,7 +51,7 @@ export interface LIO<out Lc extends string, out A, in W extends string = Lc>
    * const hrFile = sink(hr, (salary: number) => console.log(salary));
    * unlabel(label(hr, 5200)).bind((salary) => write(hrFile, salary));
    */
-  readonly bind: <M extends AnyLIO, Next extends AnyLIO>(
+  readonly bind: <M extends AnyLIO, Next extends AnyLIO = never>(
     this: M,
     next: (value: ValueOf<M>) => MayFollow<ReadsOf<M>, Next>,
   ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<Next>, WritesOf<M> & WritesOf<Next>>;
@@ -71,7 +71,7 @@ export interface LIO<out Lc extends string, out A, in W extends string = Lc>
    * @example
    * LIO.throw('no such user').catch((error) => LIO.of(error.kind));
    */
-  readonly catch: <M extends AnyLIO, Next extends AnyLIO>(
+  readonly catch: <M extends AnyLIO, Next extends AnyLIO = never>(
     this: M,
     recover: (error: LIOError) => MayFollow<ReadsOf<M>, Next>,
   ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M> | ValueOf<Next>, WritesOf<M> & WritesOf<Next>>;
@@ -83,7 +83,7 @@ export interface LIO<out Lc extends string, out A, in W extends string = Lc>
    * const log = sink(Public, (line: string) => console.log(line));
    * LIO.of(1).finally(() => write(log, 'done'));
    */
-  readonly finally: <M extends AnyLIO, Next extends AnyLIO>(
+  readonly finally: <M extends AnyLIO, Next extends AnyLIO = never>(
     this: M,
     cleanUp: () => MayFollow<ReadsOf<M>, Next>,
   ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M>, WritesOf<M> & WritesOf<Next>>;

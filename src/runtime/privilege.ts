@@ -1,6 +1,6 @@
 import type { AnyLabeled, ValueOf } from '../types/effects.js';
 import type { Label } from '../types/label.js';
-import type { MustFlow } from '../types/must-flow.js';
+import type { MustFlow } from '../types/flow.js';
 import type { Opaque, writes } from '../types/phantom.js';
 import type { Formula } from './formula.js';
 import { inside, nameIn, toHandle } from './handle.js';

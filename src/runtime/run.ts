@@ -1,8 +1,7 @@
 import type { AnyLIO, ValueOf } from '../types/effects.js';
 import type { Dynamic, Label } from '../types/label.js';
-import type { MayFollow } from '../types/may-follow.js';
-import type { MustFlow } from '../types/must-flow.js';
-import type { CommonOptions, EvaluateOptions, RunOptions } from '../types/options.js';
+import type { MayFollow, MustFlow } from '../types/flow.js';
+import type { CommonOptions, EvaluateOptions, IfPublic, RunOptions } from '../types/options.js';
 import { runsWatching } from './abort.js';
 import type { LIOError } from './error.js';
 import { haltIfAborted, newFiber } from './fiber.js';
@@ -74,7 +73,7 @@ export function complete(run: Run, m: unknown, start: Formula): Promise<Fiber> {
 export function run<M extends AnyLIO>(m: MustFlow<M, never>): Promise<Awaited<ValueOf<M>>>;
 export function run<M extends AnyLIO, Observer extends string = never>(
   m: MustFlow<M, NoInfer<Observer>>,
-  options: RunOptions<Observer>,
+  options: RunOptions<Observer> | IfPublic<Observer, undefined>,
 ): Promise<Awaited<ValueOf<M>>>;
 export async function run(m: unknown, options: Options = {}): Promise<unknown> {
   const state = newRun(options, RUN_OPTIONS);
@@ -91,7 +90,7 @@ export async function run(m: unknown, options: Options = {}): Promise<unknown> {
 export function runSync<M extends AnyLIO>(m: MustFlow<M, never>): ValueOf<M>;
 export function runSync<M extends AnyLIO, Observer extends string = never>(
   m: MustFlow<M, NoInfer<Observer>>,
-  options: RunOptions<Observer>,
+  options: RunOptions<Observer> | IfPublic<Observer, undefined>,
 ): ValueOf<M>;
 export function runSync(m: unknown, options: Options = {}): unknown {
   const state = newRun(options, RUN_OPTIONS);

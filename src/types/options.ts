@@ -2,6 +2,8 @@ import type { AuditEvent } from '../runtime/audit.js';
 import type { AnyLabel, Label } from './label.js';
 import type { Signal } from './signal.js';
 
+export type IfPublic<L extends string, T> = [L] extends [never] ? T : never;
+
 export interface CommonOptions {
   /** `false` leaves the compiler as the only enforcement. A run-time label is then an error. */
   readonly monitor?: boolean | undefined;
@@ -20,10 +22,7 @@ export interface CommonOptions {
  * const forHr: RunOptions<'hr'> = { observer: tag('hr'), clearance: tag('hr') };
  */
 export type RunOptions<Observer extends string = never> = CommonOptions &
-  (
-    | { readonly observer: Label<Observer> }
-    | ([Observer] extends [never] ? { readonly observer?: undefined } : never)
-  );
+  ({ readonly observer: Label<Observer> } | IfPublic<Observer, { readonly observer?: undefined }>);
 
 /**
  * The options of `evaluate`.

@@ -1,6 +1,7 @@
 // Keys of members that exist only for the compiler. The package does not export them,
 // so no object that a user writes can have one.
 export declare const kind: unique symbol;
+export declare const identity: unique symbol;
 export declare const tags: unique symbol;
 export declare const reads: unique symbol;
 export declare const writes: unique symbol;
@@ -12,4 +13,5 @@ export declare const input: unique symbol;
 export declare class Opaque<Kind extends string> {
   private readonly opaque: never;
   readonly [kind]: Kind;
+  readonly [identity]: <T>(label: T) => T;
 }

@@ -40,6 +40,11 @@ const mistakes = [
     /`user:\$\{string\}`, "may not flow to", Public/,
   ],
   ['declassify(financeRight, salary, Public);', 'salary', /"hr", "may not flow to", "finance"/],
+  [
+    'run(unlabel(salary).bind((n) => write(log, n)), { observer: hr });',
+    'write(log',
+    /"hr", "may not flow to", Public/,
+  ],
   ['tag(String(1));', 'String', /one string literal/],
   ['lattice({ a: ["b"], b: ["a"] });', '', /cycle", "a" \| "b"/],
   ['lattice({ a: [], b: ["c"] });', '', /not declared", "c"/],
@@ -48,7 +53,7 @@ const mistakes = [
 
 const header = `import { call, declassify, lattice, LIO, Public, tag, toLabeled, unlabel, write } from 'typed-ifc';
 import { run, runSync } from 'typed-ifc/trusted';
-import { adasNote, finance, financeFile, financeRight, log, publicApi, salary } from './policy.js';
+import { adasNote, finance, financeFile, financeRight, hr, log, publicApi, salary } from './policy.js';
 `;
 
 test.each(compilers)(
