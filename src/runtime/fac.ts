@@ -10,14 +10,8 @@ import { typed } from './seal.js';
 
 interface AnyFac extends Opaque<'Fac'>, HasValue {}
 
-/**
- * A value that each observer sees in their own way. Its callbacks must be pure: they run when an
- * observer asks, and only on what that observer sees.
- * @example
- * const salary: Fac<number | string> = facet(tag('hr'), Fac.of(5200), Fac.of('hidden'));
- */
-export interface Fac<out A> extends Opaque<'Fac'> {
-  readonly [value]: A;
+// Apart from `Fac`, so that the compiler instantiates them once.
+interface Operations extends Opaque<'Fac'> {
   /**
    * Goes on, for each observer, from the value that they see.
    * @example
@@ -33,6 +27,16 @@ export interface Fac<out A> extends Opaque<'Fac'> {
    * facet(tag('hr'), Fac.of(5200), Fac.of(0)).map((monthly) => 12 * monthly);
    */
   readonly map: <F extends AnyFac, B>(this: F, f: (value: ValueOf<F>) => B) => Fac<B>;
+}
+
+/**
+ * A value that each observer sees in their own way. Its callbacks must be pure: they run when an
+ * observer asks, and only on what that observer sees.
+ * @example
+ * const salary: Fac<number | string> = facet(tag('hr'), Fac.of(5200), Fac.of('hidden'));
+ */
+export interface Fac<out A> extends Operations {
+  readonly [value]: A;
 }
 
 /**

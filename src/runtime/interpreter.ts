@@ -82,7 +82,7 @@ function proceed(fiber: Fiber, program: Program | undefined, failure?: LIOError)
       const steps = Program.first(frame) as Steps;
       const step = failure ? steps.throw(failure) : steps.next(value);
       if (step.done) {
-        value = step.value;
+        value = silenced(step.value);
       } else {
         stack.push(frame);
         program = yielded(step.value);

@@ -9,15 +9,8 @@ import { formulaOf, toDynamic } from './label.js';
 import { callback, expected, isObject, list, silenced } from './misuse.js';
 import { seal, typed } from './seal.js';
 
-/**
- * A value of type `A` that only a reader of its label can get at. `L` is an upper bound on that
- * label. It may hold a delayed failure in place of the value.
- * @example
- * const salary: Labeled<'hr', number> = label(tag('hr'), 5200);
- */
-export interface Labeled<out L extends string, out A> extends Opaque<'Labeled'> {
-  readonly [reads]: L;
-  readonly [value]: A;
+// Apart from `Labeled`, so that the compiler instantiates it once.
+interface Operations extends Opaque<'Labeled'> {
   /**
    * Applies a pure function under the same label. An exception is delayed inside the result.
    * @example
@@ -27,6 +20,17 @@ export interface Labeled<out L extends string, out A> extends Opaque<'Labeled'> 
     this: V,
     f: (value: ValueOf<V>) => B,
   ) => Labeled<ReadsOf<V>, B>;
+}
+
+/**
+ * A value of type `A` that only a reader of its label can get at. `L` is an upper bound on that
+ * label. It may hold a delayed failure in place of the value.
+ * @example
+ * const salary: Labeled<'hr', number> = label(tag('hr'), 5200);
+ */
+export interface Labeled<out L extends string, out A> extends Operations {
+  readonly [reads]: L;
+  readonly [value]: A;
 }
 
 export interface Contents {

@@ -33,17 +33,9 @@ export interface Step<out Lc extends string, in W extends string = Lc>
 
 // The operations are properties, because the compiler compares methods bivariantly, and they take
 // their receiver as `this`, so that the interface keeps its variance. `Next` defaults to `never`
-// so that a refused call causes no second error in the call around it.
-/**
- * A description of a computation that gives an `A`. It has read at most `Lc`, and writes only
- * where `W` may flow; `W` is `string` if it writes nowhere. Nothing happens until it is run.
- * @example
- * const salary: LIO<'hr', number> = unlabel(label(tag('hr'), 5200));
- */
-export interface LIO<out Lc extends string, out A, in W extends string = Lc>
-  extends Opaque<'LIO'>, Effects<Lc, W> {
-  readonly [value]: A;
-
+// so that a refused call causes no second error in the call around it. They stand apart from `LIO`
+// so that the compiler instantiates them once, and not for each program.
+interface Operations extends Opaque<'LIO'> {
   /**
    * Goes on with the program that `next` gives. What was read must flow to all that it writes.
    * @example
@@ -97,6 +89,17 @@ export interface LIO<out Lc extends string, out A, in W extends string = Lc>
     this: M,
     text: string,
   ) => LIO<ReadsOf<M>, ValueOf<M>, WritesOf<M>>;
+}
+
+/**
+ * A description of a computation that gives an `A`. It has read at most `Lc`, and writes only
+ * where `W` may flow; `W` is `string` if it writes nowhere. Nothing happens until it is run.
+ * @example
+ * const salary: LIO<'hr', number> = unlabel(label(tag('hr'), 5200));
+ */
+export interface LIO<out Lc extends string, out A, in W extends string = Lc>
+  extends Operations, Effects<Lc, W> {
+  readonly [value]: A;
 
   /** Makes `yield*` work inside `LIO.gen`. */
   readonly [Symbol.iterator]: () => Iterator<Step<Lc, W>, A, unknown>;

@@ -10,7 +10,7 @@ import { BOTTOM } from './formula.js';
 import type { Formula } from './formula.js';
 import { drive } from './interpreter.js';
 import { formulaOf, toDynamic } from './label.js';
-import { callback, checkOptions, expected } from './misuse.js';
+import { callback, checkOptions, expected, isObject } from './misuse.js';
 import { admit, deliver, guardStart } from './monitor.js';
 import { programOf } from './program.js';
 import { typed } from './seal.js';
@@ -27,7 +27,7 @@ export function newRun(options: Options, known: readonly string[]): Run {
   if (typeof monitor !== 'boolean') expected('true or false as monitor', monitor);
   if (
     signal !== undefined &&
-    typeof (signal as Partial<typeof signal> | null)?.aborted !== 'boolean'
+    !(isObject(signal) && 'aborted' in signal && 'addEventListener' in signal)
   ) {
     expected('an AbortSignal', signal);
   }

@@ -29,13 +29,15 @@ export type ReadsOf<M extends { readonly [reads]: string }> = M[typeof reads];
 export type ValueOf<M extends HasValue> = M[typeof value];
 
 /**
- * For a union, the meet of where its members write: a parameter is inferred as an intersection.
- * The second function type fits them all, so that this resolves on type parameters too.
+ * For a union of functions, the intersection of their parameters. The second function type fits
+ * them all, so that this resolves on type parameters too.
  */
-export type WritesOf<M extends AnyEffects> = M[typeof writes] extends
-  ((label: infer W) => void) | ((label: never) => unknown)
+type Accepted<Writer> = [Writer] extends [((label: infer W) => void) | ((label: never) => unknown)]
   ? W & string
   : never;
+
+/** For a union, the meet of where its members write. It is cached by label, not by program. */
+export type WritesOf<M extends AnyEffects> = Accepted<M[typeof writes]>;
 
 /** `[number, string]` for `[LIO<'a', number>, LIO<'b', string>]`. */
 export type ValuesOf<Ms extends readonly HasValue[]> = {

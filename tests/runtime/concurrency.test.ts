@@ -165,6 +165,10 @@ test('no failure becomes an unhandled rejection', async () => {
     LIO.of(1).bind(reject as never),
     LIO.gen(reject as never),
     LIO.gen(function* () {
+      yield* LIO.of(1);
+      return reject();
+    }),
+    LIO.gen(function* () {
       yield reject() as never;
     }),
     modifyRef(ref, reject),
