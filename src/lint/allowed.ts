@@ -32,7 +32,7 @@ export const GLOBAL_VALUES = words(`undefined NaN Infinity Boolean Number String
 
 /** These must be called where they are named, so that the rules see their arguments. */
 export const GLOBAL_CALLS = words(`AggregateError Array Date Map RegExp Set Symbol WeakMap WeakSet
-  structuredClone Array.from Array.of JSON.parse JSON.stringify Map.groupBy
+  TextEncoder URL URLSearchParams structuredClone Array.from Array.of JSON.parse JSON.stringify Map.groupBy
   ${members('Object', 'assign create freeze fromEntries groupBy')}
   ${members('Object.prototype', 'hasOwnProperty.call toString.call')}
   ${members('Intl', 'Collator ListFormat NumberFormat PluralRules RelativeTimeFormat')}
@@ -44,7 +44,8 @@ const dateMethods = (verb: string): string =>
   DATE_PARTS.map((part) => `${verb}${part} ${verb}UTC${part}`).join(' ');
 
 /** Methods that change their receiver. */
-export const MUTATORS = words(`add clear copyWithin delete fill pop push reverse set shift sort
+export const MUTATORS =
+  words(`add append clear copyWithin delete fill pop push reverse set shift sort
   splice unshift next return throw setTime ${dateMethods('set')}`);
 
 /** Methods of a collection that call back with each item, before they return. */
@@ -61,12 +62,12 @@ export const READERS = words(`${[...VISITORS].join(' ')}
   charAt charCodeAt codePointAt endsWith isWellFormed localeCompare match matchAll normalize padEnd
   padStart repeat replace replaceAll search split startsWith substr substring toLocaleLowerCase
   toLocaleUpperCase toLowerCase toUpperCase toWellFormed trim trimEnd trimStart
-  toExponential toFixed toPrecision exec test compare format formatToParts select
+  toExponential toFixed toPrecision exec test compare format formatToParts select encode getAll
   getDay getTime getTimezoneOffset getUTCDay ${dateMethods('get')}
   toDateString toISOString toLocaleDateString toLocaleTimeString toTimeString toUTCString`);
 
 /** Properties that hold an object. Those that hold a primitive are allowed, except `stack`. */
-export const DATA = words('cause errors groups indices raw value');
+export const DATA = words('cause errors groups indices raw searchParams value');
 
 /** These lead to constructors and prototypes from any object, whatever its type says. */
 export const REFLECTIVE = words(`constructor prototype __proto__ __defineGetter__ __defineSetter__

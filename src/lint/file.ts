@@ -52,6 +52,13 @@ export class File {
     return type;
   }
 
+  /** The type of the value that a pattern takes apart, also in an assignment. */
+  typeOfPattern(pattern: Node): ts.Type {
+    const node = this.tsNode(pattern);
+    const isAssigned = ts.isArrayLiteralExpression(node) || ts.isObjectLiteralExpression(node);
+    return isAssigned ? this.checker.getTypeOfAssignmentPattern(node) : this.typeOf(pattern);
+  }
+
   /** The type that the place of an expression asks for. */
   expectedType(node: Node): ts.Type | undefined {
     return this.checker.getContextualType(this.tsNode(node) as ts.Expression);
@@ -95,7 +102,7 @@ export class File {
 }
 
 function isInType({ parent }: Node): boolean {
-  return parent?.type === 'TSQualifiedName' || parent?.type === 'TSTypeQuery';
+  return /^TS(QualifiedName|TypeQuery|TypePredicate)$/.test(parent?.type ?? '');
 }
 
 const files = new WeakMap<SourceCode, File>();

@@ -44,7 +44,7 @@ function patterns(option: string, list: unknown): string[] {
 
 /** ESLint lints no TypeScript file for a pattern that is a folder, or ends in `*`. */
 function withExtensions(pattern: string): string {
-  if (/\.[^/]+$/.test(pattern)) return pattern;
+  if (/(\.[cm]?[jt]sx?|\.\*|[)?\]}])$/.test(pattern)) return pattern;
   const anyFile = /(^|[^*])\*$/.test(pattern)
     ? pattern
     : `${pattern.replace(/(\/\*\*|\/)$/, '')}/**/*`;

@@ -25,9 +25,13 @@ export function hasFlag(type: ts.Type, flags: ts.TypeFlags): boolean {
 const PRIMITIVE: ts.TypeFlags =
   Flags.StringLike | Flags.NumberLike | Flags.BigIntLike | Flags.BooleanLike | Flags.ESSymbolLike;
 
-/** `void` does not count: a function that returns it may return anything. */
+/**
+ * `void` does not count: a function that returns it may return anything. Nor does `null` alone:
+ * a variable keeps that narrowed type after a callback has assigned to it.
+ */
 export function isPrimitive(file: File, type: ts.Type): boolean {
-  return partsOf(file, type).every((part) => hasFlag(part, PRIMITIVE));
+  const parts = partsOf(file, type);
+  return parts.length > 0 && parts.every((part) => hasFlag(part, PRIMITIVE));
 }
 
 export function isCallable(file: File, type: ts.Type): boolean {
@@ -47,7 +51,14 @@ export type BuiltIn = 'array' | 'map' | 'set' | 'text';
 const ARRAYS = words('Array ReadonlyArray RegExpExecArray RegExpMatchArray TemplateStringsArray');
 
 function builtInPart(file: File, type: ts.Type): BuiltIn | undefined {
-  if (type.isIntersection()) return type.types.map((part) => builtInPart(file, part)).find(Boolean);
+  if (type.isIntersection()) {
+    // Another part may bring a `forEach` of its own.
+    const overrides = (part: ts.Type): boolean =>
+      !builtInPart(file, part) && part.getProperties().some(({ name }) => READERS.has(name));
+    return type.types.some(overrides)
+      ? undefined
+      : type.types.map((part) => builtInPart(file, part)).find(Boolean);
+  }
   if (type.flags & Flags.StringLike) return 'text';
   if (file.checker.isTupleType(type)) return 'array';
   const symbol = type.getSymbol();
@@ -88,6 +99,7 @@ const FAMILIES = [
   ),
   namesOf(new Date(0)),
   namesOf(/./),
+  namesOf(new URLSearchParams()),
   namesOf(new Uint8Array(), 'setFromBase64 setFromHex toBase64 toHex'),
   namesOf(Object, 'groupBy'),
 ];
@@ -112,16 +124,20 @@ export function mayBeBuiltInMethod(file: File, receiver: ts.Type, name: string):
   );
 }
 
-/** Whether going through the value may use it up. */
-export function mayBeIterator(file: File, node: Node): boolean {
-  return partsOf(file, file.typeOf(node)).some((part) => {
+/** Whether going through a value of this type may use it up. */
+export function mayBeIterator(file: File, type: ts.Type): boolean {
+  return partsOf(file, type).some((part) => {
     const members = file.checker.getPropertiesOfType(part);
     const isBuiltIn = members.some(
       ({ name, declarations }) => name === 'next' && file.isBuiltIn(declarations?.[0]),
     );
-    const offersSteps = members.some(
-      ({ name }) => name.startsWith('__@iterator@') || STEPS.has(name),
-    );
-    return isBuiltIn || (offersSteps && mayBe(file, part, ITERATOR));
+    const isStep = (member: ts.Symbol): boolean =>
+      member.name.startsWith('__@iterator@') ||
+      (STEPS.has(member.name) && isCallable(file, file.checker.getTypeOfSymbol(member)));
+    return isBuiltIn || (members.some(isStep) && mayBe(file, part, ITERATOR));
   });
+}
+
+export function mayBeTypedArray(file: File, type: ts.Type): boolean {
+  return partsOf(file, type).some((part) => part.getProperty('byteLength'));
 }

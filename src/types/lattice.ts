@@ -32,6 +32,15 @@ type Least<C, Bounds, K = Bounds> = K extends unknown
 
 type LeastUpperBound<C, Tags> = Least<C, UpperBounds<C, Tags>> & keyof C;
 
+/**
+ * The label of that level. It is a member of an interface, and looked up by a key that waits for
+ * `Tags`, or the compiler would search all triples of levels while `Tags` is still unknown.
+ */
+interface Joined<C extends Record<keyof C, string>, Tags> {
+  readonly none: Label<never>;
+  readonly some: Label<C[LeastUpperBound<C, Tags>]>;
+}
+
 /** Whether the compiler knows exactly which names a list holds. */
 type IsExact<List extends readonly string[]> = true extends
   | IsUnion<List>
@@ -88,5 +97,5 @@ export interface Lattice<Tags extends Record<keyof Tags, string>> {
   readonly join: <A extends keyof Tags & string, B extends keyof Tags & string>(
     a: Label<A>,
     b: Label<B>,
-  ) => Label<[A | B] extends [never] ? never : Tags[LeastUpperBound<Tags, A | B>]>;
+  ) => Joined<Tags, A | B>[[A | B] extends [never] ? 'none' : 'some'];
 }

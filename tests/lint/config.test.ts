@@ -79,6 +79,14 @@ test.each(['app', 'app/', 'app/*', 'app/**', 'app/**/*', './app/*.ts', '**'])(
   },
 );
 
+test('a folder with a dot in its name is checked', async () => {
+  const found = await withScratch(
+    { 'tsconfig.json': STRICT_PROJECT, 'app.v2/a.ts': 'Date.now();' },
+    (folder) => lintFolder(folder, { files: ['app.v2'] }),
+  );
+  expect(found.get('app.v2/a.ts')).toHaveLength(1);
+});
+
 test('patterns are relative to the config file, wherever ESLint is started', async () => {
   const files = {
     'tsconfig.json': STRICT_PROJECT,
@@ -117,7 +125,7 @@ test('the clock, randomness and syntax that loads code are refused', async () =>
     'import.meta.url',
     'Promise.resolve(1)',
     '(p: Promise<1>) => p.then(String)',
-    '(n?: 1) => n!',
+    'null!',
     'function () { return arguments; }',
     'JSON.stringify(new Error(), ["stack"])',
     '() => { using x = null; }',

@@ -25,6 +25,7 @@ import { Public, tag, toLabeled, type Fac, type LIO } from 'typed-ifc';
 import { project, source } from 'typed-ifc/trusted';
 export const slow = source(Public, async () => 0);
 export const word = /a/g;
+export const bytes: Uint8Array = Buffer.alloc(1);
 export const buffer = new ArrayBuffer(1);
 export const showTo = (f: Fac<unknown>) => (project(tag('secret'), f), project(Public, f));
 // A generator may not write publicly and then read a secret. These leave that to the monitor.

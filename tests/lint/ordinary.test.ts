@@ -4,7 +4,9 @@ import { withScratch } from '../../tools/project.js';
 import { lintFolder, STRICT_PROJECT } from '../../tools/safe-mode.js';
 import { corpus } from '../../tools/corpus.js';
 
-const functions = corpus('tests/fixtures/ordinary.txt');
+const functions = ['ordinary', 'ordinary-blind'].flatMap((name) =>
+  corpus(`tests/fixtures/${name}.txt`),
+);
 const sources = Object.fromEntries(functions.map(({ file, code }) => [file, code]));
 
 test('at most one ordinary function in twenty is reported', async () => {
@@ -14,9 +16,18 @@ test('at most one ordinary function in twenty is reported', async () => {
   );
   const reported = functions.flatMap(({ heading, file }) => {
     const found = messages.get(file);
-    return found?.length === 0 ? [] : `${heading}: ${String(found?.[0]?.message)}`;
+    return found?.length === 0
+      ? []
+      : `${heading}: ${[...new Set(found?.map(({ ruleId }) => ruleId))].join()}`;
   });
-  expect(reported.map((text) => text.split(':')[0])).toEqual(['totals in a record', 'pick']);
-  expect(functions.length).toBeGreaterThanOrEqual(40);
+  expect(reported).toEqual([
+    'totals in a record: ifc/mutation',
+    'type guard: ifc/assertions',
+    'safe json: ifc/assertions,ifc/any',
+    'summary by category: ifc/mutation',
+    'stack class: ifc/mutation',
+    'deep equal: ifc/assertions',
+  ]);
+  expect(functions.length).toBe(126);
   expect(reported.length / functions.length).toBeLessThanOrEqual(0.05);
 });

@@ -111,6 +111,11 @@ test.each<[string, () => unknown, RegExp]>([
     /expected an AbortSignal/,
   ],
   [
+    'a look-alike signal',
+    () => runSync(LIO.of(1), js({ signal: { aborted: false } })),
+    /expected an AbortSignal/,
+  ],
+  [
     'a value for the audit hook',
     () => runSync(LIO.of(1), js({ audit: true })),
     /expected a function/,

@@ -131,6 +131,8 @@ export function globalCall({
       return heap.make('object', node, load(items, '1'));
     case 'Object.create':
     case 'RegExp':
+    case 'URL':
+    case 'URLSearchParams':
       return heap.make('object', node, []);
     case 'Object.assign':
       heap.store(first, ANY_FIELD, load(argument(), ANY_FIELD));

@@ -1,11 +1,12 @@
 // What a call gives, and what it lets out.
+import type { TSESTree } from '@typescript-eslint/utils';
 import ts from 'typescript';
 import { TYPED_ARRAYS } from '../allowed.js';
 import { functionIn, isFunction, unwrap } from '../ast.js';
 import type { Call, FunctionNode, Node } from '../ast.js';
 import type { File } from '../file.js';
-import { keyOf, soleName } from '../keys.js';
-import { builtInOf, mayBeIterator } from '../types.js';
+import { ITERATOR_KEY, keyOf, soleName } from '../keys.js';
+import { builtInOf, isPrimitive, mayBeTypedArray } from '../types.js';
 import { builtInMethod, globalCall } from './built-in-calls.js';
 import type { BuiltInCall } from './built-in-calls.js';
 import type { Flow } from './flow.js';
@@ -50,14 +51,47 @@ function apply(flow: Flow, callee: Node, inputs: Values[], at: Node): Values {
   return kind ? madeElsewhere(flow, kind, at, given) : flow.heap.opaque(at, given);
 }
 
-/** A typed array over a buffer shares its memory. */
-function isView(file: File, name: string, { arguments: [first] }: Call): boolean {
-  return (
-    TYPED_ARRAYS.has(name) &&
-    !!first &&
-    !builtInOf(file, first) &&
-    !(file.typeOf(first).flags & ts.TypeFlags.NumberLike)
+/** A typed array over a buffer shares its memory, and `RegExp(re)` without `new` gives `re`. */
+function mayAlias(file: File, name: string, { type, arguments: [first] }: Call): boolean {
+  if (!first || isPrimitive(file, file.typeOf(first))) return false;
+  return name === 'RegExp'
+    ? type === 'CallExpression'
+    : TYPED_ARRAYS.has(name) && !builtInOf(file, first);
+}
+
+/** The result of a method, if the language and not the user defines it. */
+function knownMethod(
+  flow: Flow,
+  call: Omit<BuiltInCall, 'name'>,
+  callee: TSESTree.MemberExpression,
+): Values | undefined {
+  const { file, heap } = flow;
+  const { node } = call;
+  const receiver = flow.valuesAt(callee.object);
+  const given = merge(receiver, call.argument());
+  const name = soleName(keyOf(file, callee));
+  const kind = builtInOf(file, callee.object);
+  // A `Uint8Array` may be a Node `Buffer`, whose `slice` shares memory.
+  if (name === 'slice' && mayBeTypedArray(file, file.typeOf(callee.object))) return receiver;
+  if (name && kind)
+    return builtInMethod({ ...call, name }, kind, receiver) ?? heap.opaque(node, given);
+
+  // A method that the types do not pin down may be `push`.
+  heap.store(
+    receiver.filter((site) => site.kind !== 'object'),
+    ANY_FIELD,
+    heap.opaque(node, given),
   );
+  if (
+    !receiver.every((site) => site.kind === 'iterator') ||
+    !file.isBuiltIn(file.signatureOf(node))
+  )
+    return undefined;
+  if (name === 'toArray') return madeElsewhere(flow, 'collection', node, given);
+  // A helper such as `map` advances the iterator that it came from.
+  return /^(drop|filter|flatMap|map|take)$/.test(name ?? '') || name === ITERATOR_KEY
+    ? receiver
+    : undefined;
 }
 
 export function evaluateCall(flow: Flow, node: Call): Values {
@@ -68,57 +102,35 @@ export function evaluateCall(flow: Flow, node: Call): Values {
   const all = merge(...evaluated);
   // After a spread, any value may be at any position.
   const spreads = node.arguments.some(({ type }) => type === 'SpreadElement');
-  const builtIn = (name: string): BuiltInCall => ({
+  const call: Omit<BuiltInCall, 'name'> = {
     heap,
     node,
-    name,
     argument: (position) => (spreads || position === undefined ? all : (evaluated[position] ?? [])),
     callBack(position, inputs) {
       const callback = node.arguments[position];
       return callback ? apply(flow, callback, inputs, callback) : [];
     },
-  });
+  };
 
-  const global = file.globalName(callee);
-  if (global) {
-    const known = isView(file, global, node) ? undefined : globalCall(builtIn(global));
+  const name = file.globalName(callee);
+  if (name) {
     flow.mayThrow(all);
+    if (name.endsWith('Error')) return madeElsewhere(flow, 'object', node, all);
     return (
-      known ??
-      (global.endsWith('Error') ? madeElsewhere(flow, 'object', node, all) : heap.opaque(node, all))
+      (mayAlias(file, name, node) ? undefined : globalCall({ ...call, name })) ??
+      heap.opaque(node, all)
     );
   }
 
-  const receiver =
-    callee.type === 'MemberExpression'
-      ? flow.valuesAt(callee.object)
-      : callee.type === 'Super'
-        ? flow.self
-        : [];
-  const given = merge(receiver, all);
+  const isMethod = callee.type === 'MemberExpression';
+  const known = isMethod && knownMethod(flow, call, callee);
+  if (known) return known;
+  const given = merge(flow.valuesAt(isMethod ? callee.object : callee), all);
   const declared = file.signatureOf(node)?.getSourceFile();
-  if (callee.type === 'MemberExpression') {
-    const name = soleName(keyOf(file, callee));
-    const kind = builtInOf(file, callee.object);
-    const known = name && kind && builtInMethod(builtIn(name), kind, receiver);
-    if (known) return known;
-    if (name && kind) return heap.opaque(node, given);
-    // A method that the types do not pin down may be `push`.
-    heap.store(
-      receiver.filter((site) => site.kind !== 'object'),
-      ANY_FIELD,
-      heap.opaque(node, given),
-    );
-    // A helper such as `map` advances the iterator that it came from.
-    if (mayBeIterator(file, callee.object) && mayBeIterator(file, node)) return receiver;
-    if (name === 'toArray' && file.isBuiltIn(file.signatureOf(node)))
-      return madeElsewhere(flow, 'collection', node, given);
-  }
   if (declared && !file.isBuiltIn(declared) && !flow.isSafe(declared)) flow.letOut(given, node);
-  if (node.type === 'NewExpression')
-    return madeElsewhere(flow, 'object', node, merge(given, flow.valuesAt(callee)));
+  if (node.type === 'NewExpression') return madeElsewhere(flow, 'object', node, given);
 
   const target = functionAt(file, callee);
-  const positional = spreads ? (target?.params ?? [0]).map(() => all) : evaluated;
+  const positional = spreads ? (target?.params ?? []).map(() => all) : evaluated;
   return apply(flow, callee, flow.regions.isInline(target) ? positional : [given], node);
 }

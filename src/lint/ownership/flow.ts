@@ -80,7 +80,10 @@ export class Flow implements Surroundings {
 
   /** Passes inputs to a function of this region, and gives what it returns. */
   enter(target: FunctionNode, inputs: readonly Values[]): Values {
-    target.params.forEach((parameter, position) => {
+    const parameters = target.params.filter(
+      (part) => part.type !== 'Identifier' || part.name !== 'this',
+    );
+    parameters.forEach((parameter, position) => {
       const isRest = parameter.type === 'RestElement';
       this.#assign(parameter, isRest ? merge(...inputs.slice(position)) : (inputs[position] ?? []));
     });
@@ -93,11 +96,20 @@ export class Flow implements Surroundings {
 
   evaluate(node: Node): Values {
     let values = this.#compute(node);
-    const mayBePrimitive = /^(Identifier|MemberExpression|CallExpression)$/.test(node.type);
-    if (values.length > 0 && mayBePrimitive && isPrimitive(this.file, this.file.typeOf(node)))
+    // The narrowed type of a variable is out of date once a callback has assigned to it.
+    const trustsType =
+      node.type === 'Identifier'
+        ? values.length > 0 && !this.#isNarrowed(node)
+        : /^(Member|Call)Expression$/.test(node.type);
+    if (values.length > 0 && trustsType && isPrimitive(this.file, this.file.typeOf(node)))
       values = [];
     this.#values.set(node, values);
     return values;
+  }
+
+  #isNarrowed(name: Node): boolean {
+    const declared = this.file.variableOf(name)?.identifiers[0];
+    return !declared || !isPrimitive(this.file, this.file.typeOf(declared));
   }
 
   #compute(node: Node): Values {
@@ -147,7 +159,10 @@ export class Flow implements Surroundings {
       case 'AssignmentExpression': {
         const values = this.evaluate(node.right);
         this.#assign(node.left, values);
-        return node.operator === '=' ? values : merge(values, this.evaluate(node.left));
+        const left = unwrap(node.left);
+        if (node.operator === '=') return values;
+        if (left.type !== 'MemberExpression') return merge(values, this.evaluate(left));
+        return merge(values, this.#load(this.valuesAt(left.object), keyOf(this.file, left)));
       }
       case 'YieldExpression':
         this.letOut(node.argument ? this.evaluate(node.argument) : [], node);
@@ -201,7 +216,9 @@ export class Flow implements Surroundings {
   #read(name: Node): Values {
     const cell = this.#cell(this.file.variableOf(name));
     if (cell) return load([cell], ANY_FIELD);
-    return this.file.references.has(name) ? [FOREIGN] : [];
+    return this.file.references.has(name) && this.file.globalName(name) !== 'undefined'
+      ? [FOREIGN]
+      : [];
   }
 
   #key(member: TSESTree.MemberExpression | TSESTree.Property | TSESTree.PropertyDefinition): Key {

@@ -95,8 +95,8 @@ export function mayPrecede(flow: Flow, escape: Node, change: Change, site: Site)
   // Inside one expression or declaration, the order of the text is not the order of events.
   const isOrdered =
     !nearest ||
-    contains(escape, at) ||
     /^(Block|If|Try|For|While|DoWhile)Statement$|^Switch|^VariableDeclaration$/.test(nearest.type);
-  if (!isOrdered || escape.range[1] <= at.range[1]) return true;
+  const isOperand = escape !== at && contains(escape, at);
+  if (!isOperand && (!isOrdered || escape.range[1] <= at.range[1])) return true;
   return common.some((outer) => repeatedPart(outer) && !isNewEachTurn(flow, site, outer, change));
 }

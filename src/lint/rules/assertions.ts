@@ -1,5 +1,21 @@
+import type { TSESTree } from '@typescript-eslint/utils';
+import ts from 'typescript';
 import type { Node } from '../ast.js';
+import type { File } from '../file.js';
 import { rule } from '../rule.js';
+
+type Assertion = TSESTree.TSAsExpression | TSESTree.TSTypeAssertion;
+
+/** `[] as string[]` and `{} as Record<K, V>` have no content that could be mistyped. */
+function typesEmptyContainer(file: File, node: Assertion): boolean {
+  const { expression } = node;
+  const type = file.typeOf(node);
+  if (expression.type === 'ArrayExpression')
+    return expression.elements.length === 0 && file.checker.isArrayType(type);
+  const isRecord =
+    type.flags & ts.TypeFlags.Object && (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Mapped;
+  return expression.type === 'ObjectExpression' && expression.properties.length === 0 && !!isRecord;
+}
 
 export const assertions = rule(
   {
@@ -17,10 +33,15 @@ export const assertions = rule(
         if (/@ts-(?!check)/i.test(comment.value)) report(comment, 'comment');
       }
     },
-    'TSAsExpression, TSTypeAssertion'(node: Node & { typeAnnotation: Node }) {
-      if (file.source.getText(node.typeAnnotation) !== 'const') report(node, 'assertion');
+    'TSAsExpression, TSTypeAssertion'(node: Assertion) {
+      if (file.source.getText(node.typeAnnotation) !== 'const' && !typesEmptyContainer(file, node))
+        report(node, 'assertion');
     },
-    'TSNonNullExpression, [definite=true]'(node: Node) {
+    // Ruling out `null` changes no label, unless nothing is left: `never` passes for any type.
+    TSNonNullExpression(node) {
+      if (file.typeOf(node).flags & ts.TypeFlags.Never) report(node, 'assertion');
+    },
+    '[definite=true]'(node: Node) {
       report(node, 'assertion');
     },
     TSTypePredicate(node) {

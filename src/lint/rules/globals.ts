@@ -49,9 +49,10 @@ export const globals = rule(
       const outer = wrapped(node);
       const { parent } = outer;
       if (name === 'Symbol.iterator') {
-        return (
-          !!parent && [Reflect.get(parent, 'key'), Reflect.get(parent, 'property')].includes(outer)
-        );
+        // It may name a method that is defined or called, but not one that is replaced.
+        if (parent?.type === 'MemberExpression')
+          return parent.property === outer && !!callOf(parent);
+        return !!parent && Reflect.get(parent, 'key') === outer;
       }
       if (parent?.type === 'BinaryExpression') return parent.operator === 'instanceof';
       return !!parent && isClass(parent) && parent.superClass === outer && ERRORS.has(name);

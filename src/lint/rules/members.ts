@@ -103,17 +103,22 @@ export const members = rule(
           const { names, anyName } = keyOf(file, property);
           const { value } = property;
           const target = value.type === 'AssignmentPattern' ? value.left : value;
-          for (const name of names) checkName(property, file.typeOf(pattern), name, target);
+          for (const name of names) checkName(property, file.typeOfPattern(pattern), name, target);
           if (anyName && isCallable(file, file.typeOf(target))) report(property, 'table');
         }
       },
-      // A generic function can do either of these things out of sight, as `object[key]`.
+      // A generic function can do any of these things out of sight, as `object[key]`.
       CallExpression(call) {
         const signature = file.signatureOf(call);
         if (!signature || !ts.isFunctionLike(signature) || !signature.typeParameters) return;
         if (signature.getSourceFile().isDeclarationFile) return;
         const table = call.arguments.find((argument) => isFunctionTable(file.typeOf(argument)));
         if (table) report(table, 'table');
+        const key = call.arguments.find((argument) => {
+          const type = file.typeOf(argument);
+          return type.isStringLiteral() && type.value === 'stack';
+        });
+        if (key) report(key, 'stack');
         const result = file.typeOf(call).getSymbol();
         if (result && MUTATORS.has(result.name) && file.isBuiltIn(result.declarations?.[0])) {
           report(call, 'value', result.name);

@@ -87,8 +87,8 @@ export const mutation = rule(
       }
     }
 
-    function checkConsumed(target: Node, at: Node): void {
-      if (mayBeIterator(file, target) && ownership().objectFault({ target, at })) {
+    function checkConsumed(target: Node, at: Node, type = file.typeOf(target)): void {
+      if (mayBeIterator(file, type) && ownership().objectFault({ target, at })) {
         report(target, 'iterator', nameOf(target));
       }
     }
@@ -97,12 +97,15 @@ export const mutation = rule(
       const callee = unwrap(call.callee);
       const global = file.globalName(callee);
       const [first] = call.arguments;
-      if (global && first) {
+      if (global) {
+        if (!first) return;
         if (global === 'Object.assign') checkWrite(first, ANY_KEY, call);
         else if (global === 'Object.freeze') checkWrite(first, undefined, call);
         else checkConsumed(first, call);
-      } else if (callee.type === 'MemberExpression' && !global) {
+      } else if (callee.type === 'MemberExpression') {
         checkMethod(callee, call);
+        const isIterator = first && mayBeIterator(file, file.typeOf(first));
+        if (isIterator && file.isBuiltIn(file.signatureOf(call))) checkConsumed(first, call);
       }
     }
 
@@ -114,7 +117,7 @@ export const mutation = rule(
           partsOf(file, receiver).some((part) =>
             file.isBuiltIn(part.getProperty(name)?.declarations?.[0]),
           ));
-      if (mayBeIterator(file, callee.object)) checkConsumed(callee.object, at);
+      if (mayBeIterator(file, receiver)) checkConsumed(callee.object, at);
       else if (keyOf(file, callee).names.some(mutates)) checkObject(callee.object, at);
     }
 
@@ -173,8 +176,14 @@ export const mutation = rule(
         const whole = [...ancestors(node)].find(
           ({ type }) => !/Pattern$|^Property$|^RestElement$/.test(type),
         );
-        const source = node.parent.type === 'AssignmentExpression' ? node.parent.right : node;
-        checkConsumed(source, whole && !isFunction(whole) ? whole : node);
+        checkConsumed(node, whole && !isFunction(whole) ? whole : node, file.typeOfPattern(node));
+      },
+      // Its caller may take the result for a new one, where this overrides a generator method.
+      ReturnStatement({ argument }) {
+        if (argument) checkConsumed(argument, argument);
+      },
+      ArrowFunctionExpression({ body, expression }) {
+        if (expression) checkConsumed(body, body);
       },
       MemberExpression(node) {
         if (node.computed || dottedName(node) === 'gen') checkGen(node);
