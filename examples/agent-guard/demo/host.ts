@@ -22,9 +22,12 @@ export function launch(folder: string): StdioServerParameters {
   };
 }
 
-export async function connect(folder: string, options?: ClientOptions): Promise<Client> {
+export async function connect(
+  server: StdioServerParameters,
+  options?: ClientOptions,
+): Promise<Client> {
   const client = new Client({ name: 'scripted-host', version: '1.0.0' }, options);
-  await client.connect(new StdioClientTransport(launch(folder)));
+  await client.connect(new StdioClientTransport(server));
   return client;
 }
 

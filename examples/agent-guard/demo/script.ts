@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { callTool, connect } from './host.js';
+import { callTool, connect, launch } from './host.js';
 import { StandIns } from './stand-ins.js';
 
 type Say = (tool: string, input: Record<string, string>) => Promise<void>;
@@ -11,7 +11,7 @@ const world = new StandIns(mkdtempSync(path.join(tmpdir(), 'agent-guard-')));
 
 async function converse(title: string, script: (say: Say) => Promise<void>): Promise<void> {
   console.log(`\n# ${title}`);
-  const client = await connect(world.root);
+  const client = await connect(launch(world.root));
   try {
     await script(async (tool, input) => {
       console.log(`model     ${tool} ${JSON.stringify(input)}`);

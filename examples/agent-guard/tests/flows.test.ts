@@ -1,7 +1,16 @@
 import { rmSync, mkdirSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { callTool, connect, launch } from '../demo/host.js';
 import { salaries, ticket } from '../demo/stand-ins.js';
 import { newAgent, newWorld, refusedAsPrivate, refusedAsUntrusted, start } from './harness.js';
+
+test('the command for a host starts the server from any directory', async () => {
+  const world = newWorld();
+  const client = await connect({ ...launch(world.root), cwd: world.root });
+  onTestFinished(() => client.close());
+  await callTool(client, 'post_public', { text: 'hello' });
+  expect(world.posts()).toEqual(['hello']);
+});
 
 test.for([
   { protocol: '2025', mode: 'legacy' },

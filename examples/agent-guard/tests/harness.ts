@@ -5,8 +5,9 @@ import path from 'node:path';
 import type { Client, ClientOptions } from '@modelcontextprotocol/client';
 import { onTestFinished } from 'vitest';
 import type { Reply } from '../app/reply.js';
-import { callTool, connect } from '../demo/host.js';
+import { callTool, connect, launch } from '../demo/host.js';
 import { StandIns } from '../demo/stand-ins.js';
+import { bundle } from './bundle.js';
 
 export interface Agent {
   readonly client: Client;
@@ -34,7 +35,7 @@ export function newWorld(): StandIns {
 }
 
 export async function newAgent(world: StandIns, options?: ClientOptions): Promise<Agent> {
-  const client = await connect(world.root, options);
+  const client = await connect({ ...launch(world.root), args: [bundle] }, options);
   onTestFinished(() => client.close());
   return {
     client,
