@@ -3,6 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import { PGlite } from '@electric-sql/pglite';
 import pg from 'pg';
 import type { Logger } from 'pino';
+import { lockFolder } from './lock.js';
 import type { Settings } from './settings.js';
 
 export interface Database {
@@ -28,6 +29,7 @@ function connect(url: string, logger: Logger): Database {
 
 async function embed(folder: string): Promise<Database> {
   await mkdir(folder, { recursive: true, mode: 0o700 });
+  lockFolder(folder);
   const pglite = await PGlite.create(folder);
   return {
     query: async <Row extends object>(sql: string, values: unknown[]) =>
