@@ -35,10 +35,17 @@ function statistics(seed: number): number {
 
 export async function facets(): Promise<Row[]> {
   const sums = await medians(
-    { small: sumOver(1000), medium: sumOver(10_000), large: sumOver(100_000) },
-    5,
+    {
+      small: sumOver(1000),
+      medium: sumOver(10_000),
+      large: sumOver(100_000),
+      huge: sumOver(400_000),
+    },
+    3,
   );
-  const perOwner = [sums.medium / sums.small / 10, sums.large / sums.small / 100];
+  const perOwner = [sums.medium / 10, sums.large / 100, sums.huge / 400].map(
+    (time) => time / sums.small,
+  );
   const trees = await medians(
     {
       ours4: sumOver(4),
@@ -66,7 +73,7 @@ export async function facets(): Promise<Row[]> {
 
   return [
     {
-      work: 'faceted sum: time per owner at 10,000 and 100,000 owners, to that at 1,000',
+      work: 'faceted sum: time per owner at 10,000, 100,000 and 400,000 owners, to that at 1,000',
       result: perOwner.map(times).join(', '),
     },
     {

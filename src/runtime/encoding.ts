@@ -1,7 +1,7 @@
 // A stored format: docs/stored-labels.md defines it, and fixtures pin it.
 import type { AnyLabel, Dynamic, Label } from '../types/label.js';
 import { BOTTOM, canonical, conjoin, escapeName, ofClause, unescapeName } from './formula.js';
-import type { Formula } from './formula.js';
+import type { Clause, Formula } from './formula.js';
 import { formulaOf, toDynamic } from './label.js';
 import { expected, misuse } from './misuse.js';
 import { single, union } from './set.js';
@@ -10,28 +10,43 @@ const MOST_CHARACTERS = 2_000_000;
 const MOST_GROUPS = 10_000;
 
 function withinLimits(text: string): string {
-  if (text.length > MOST_CHARACTERS || text.split('(').length - 1 > MOST_GROUPS) {
+  const isLong = text.length > MOST_GROUPS;
+  if (isLong && (text.length > MOST_CHARACTERS || text.split('(').length - 1 > MOST_GROUPS)) {
     throw misuse('a stored label holds at most 2,000,000 characters and 10,000 anyOf groups');
   }
   return text;
 }
 
-function malformed(): never {
-  throw misuse('malformed label; pass the text from encodeLabel unchanged');
+function malformed(text: string): never {
+  throw misuse(
+    /^ifc([2-9]|[1-9]\d+)\[/.test(text)
+      ? 'this label has a newer format; upgrade typed-ifc'
+      : 'malformed label; pass the text from encodeLabel unchanged',
+  );
 }
 
-function parseName(name: string): string {
-  const parts = name.split(':');
-  const valid = (part: string): boolean => !!part && escapeName(unescapeName(part)) === part;
-  // Only an id may hold an escaped colon.
-  const wellFormed = parts.length < 3 && parts.every(valid) && !parts[0]?.includes('%003a');
-  return wellFormed ? name : malformed();
+/** Only an id may hold an escaped colon. */
+const NAME = /^(?![^:]*%003a)[\w.@%-]+(:[\w.@%-]+)?$/;
+
+function isName(name: string): boolean {
+  const isEscaped = (part: string): boolean => escapeName(unescapeName(part)) === part;
+  return NAME.test(name) && (!name.includes('%') || name.split(':').every(isEscaped));
 }
 
-function parseClause(clause: string): Formula {
-  const names = clause.replace(/^\(|\)$/g, '').split('|');
-  return ofClause(names.map((name) => single(parseName(name))).reduce((a, b) => union(a, b)));
+/** It skips what is no name, and then the result is not written as the text was. */
+function parse(body: string): Formula {
+  let parsed = BOTTOM;
+  for (const text of body.split('&')) {
+    let clause: Clause | undefined;
+    for (const name of text[0] === '(' ? text.slice(1, -1).split('|') : [text]) {
+      if (isName(name)) clause = union(single(name), clause);
+    }
+    if (clause) parsed = conjoin(parsed, ofClause(clause));
+  }
+  return parsed;
 }
+
+const encode = (f: Formula): string => `ifc1[${canonical(f)}]`;
 
 /**
  * A label as canonical, versioned ASCII text. Equal labels give equal text.
@@ -39,7 +54,7 @@ function parseClause(clause: string): Formula {
  * encodeLabel(principal('user', 42)); // 'ifc1[user:42]'
  */
 export function encodeLabel(l: AnyLabel): string {
-  return withinLimits(`ifc1[${canonical(formulaOf(l))}]`);
+  return withinLimits(encode(formulaOf(l)));
 }
 
 /**
@@ -50,10 +65,6 @@ export function encodeLabel(l: AnyLabel): string {
  */
 export function decodeLabel(text: string): Label<Dynamic> {
   if (typeof text !== 'string') expected('the text from encodeLabel', text);
-  if (/^ifc([2-9]|[1-9]\d+)\[/.test(withinLimits(text))) {
-    throw misuse('this label has a newer format; upgrade typed-ifc');
-  }
-  const body = (/^ifc1\[(.*)\]$/.exec(text) ?? malformed())[1];
-  const parsed = body ? body.split('&').map(parseClause).reduce(conjoin) : BOTTOM;
-  return canonical(parsed) === body ? toDynamic(parsed) : malformed();
+  const parsed = parse(withinLimits(text).slice('ifc1['.length, -1));
+  return encode(parsed) === text ? toDynamic(parsed) : malformed(text);
 }

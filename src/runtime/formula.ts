@@ -9,7 +9,7 @@ export type Clause = Tree<string>;
 export interface Formula {
   /** A reader needs all of these. */
   readonly names: SortedSet<string>;
-  /** The clauses of two or more names. Some may be redundant; `clausesOf` leaves those out. */
+  /** The clauses of two or more names. Some may be redundant; `neededGroups` leaves those out. */
   readonly groups: SortedSet<Clause>;
   /** Whether the compiler is blind to this label, so that only the monitor can check it. */
   readonly dynamic: boolean;
@@ -67,10 +67,14 @@ export function flows(from: Formula, to: Formula): boolean {
   return from === to || from === BOTTOM || from.below === to.id || impliedBy(from, to);
 }
 
-/** The clauses that no other implies, in order. Equivalent formulas give the same list. */
-export function clausesOf({ names, groups }: Formula): Clause[] {
+/** The groups that no other clause implies, in order. Equivalent formulas give the same list. */
+function neededGroups({ names, groups }: Formula): Clause[] {
   const candidates = itemsOf(groups).filter((group) => !overlap(group, names));
-  return [...itemsOf(names).map(single), ...(candidates[1] ? minimal(candidates) : candidates)];
+  return candidates[1] ? minimal(candidates) : candidates;
+}
+
+export function clausesOf(f: Formula): Clause[] {
+  return [...itemsOf(f.names).map(single), ...neededGroups(f)];
 }
 
 /** Each group is filed under its rarest name, which spares comparing all pairs. */
@@ -90,9 +94,7 @@ function minimal(groups: Clause[]): Clause[] {
 
 /** The canonical text, such as `hr&(user:1|user:2)`. It is empty for `Public`. */
 export function canonical(f: Formula): string {
-  return clausesOf(f)
-    .map((clause) => textOf(clause.size > 1 ? clause : clause.item))
-    .join('&');
+  return [...itemsOf(f.names), ...neededGroups(f).map(textOf)].join('&');
 }
 
 /** Part of the stored format. After it, no name holds a separator, and two names never collide. */

@@ -28,6 +28,6 @@ test('at most one ordinary function in twenty is reported', async () => {
     'stack class: ifc/mutation',
     'deep equal: ifc/assertions',
   ]);
-  expect(functions.length).toBe(126);
+  expect(functions.length).toBe(125);
   expect(reported.length / functions.length).toBeLessThanOrEqual(0.05);
 });
