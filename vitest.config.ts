@@ -1,7 +1,9 @@
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-const source = (file: string): string => path.join(import.meta.dirname, 'src', file);
+// The mutation suite points this at a weakened copy.
+const sources = process.env['TYPED_IFC_SOURCE'] ?? path.join(import.meta.dirname, 'src');
+const source = (file: string): string => path.join(sources, file);
 
 export default defineConfig({
   resolve: {

@@ -1,8 +1,6 @@
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
 import { expect, test } from 'vitest';
 import { compile, compilers } from '../../tools/compilers.js';
-import { root } from '../../tools/project.js';
+import { typeTest } from './cases.js';
 
 // Each mistake, the code that its error must sit on, and what its first two lines must say.
 const mistakes = [
@@ -60,7 +58,7 @@ test.each(compilers)(
   'TypeScript %s names what was read and where it may not go',
   async (compiler) => {
     const { errors } = await compile(compiler, {
-      'policy.ts': readFileSync(path.join(root, 'type-tests/policy.ts'), 'utf8'),
+      'policy.ts': typeTest('policy.ts'),
       'mistakes.ts': header + mistakes.map(([code]) => code).join('\n'),
     });
     const shown = mistakes.map(([code, place, says], index) => {

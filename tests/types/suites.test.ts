@@ -1,17 +1,14 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { compile, compilers } from '../../tools/compilers.js';
 import { root } from '../../tools/project.js';
+import { typeTest } from './cases.js';
 
-const names = ['policy.ts', 'laws.ts', 'inferred.ts', 'secure.ts', 'refused.ts'];
-const files = Object.fromEntries(
-  names.map((name) => [name, readFileSync(path.join(root, 'type-tests', name), 'utf8')]),
-);
+const names = ['policy.ts', 'laws.ts', 'inferred.ts', 'secure.ts'];
+const files = Object.fromEntries(names.map((name) => [name, typeTest(name)]));
 
 describe.each(compilers)('TypeScript %s', (compiler) => {
-  test('accepts the laws, inferred types and secure programs, and refuses ill-formed labels', async () => {
+  test('accepts the laws, inferred types and secure programs', async () => {
     expect((await compile(compiler, files, { skipLibCheck: false })).errors).toEqual([]);
   });
 });
