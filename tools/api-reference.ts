@@ -18,6 +18,30 @@ export interface Documented {
   readonly name: string;
   readonly text: string;
   readonly examples: readonly string[];
+  /** How to call it, or its type parameters and fields. */
+  readonly shape: string;
+}
+
+function shapeOf(checker: ts.TypeChecker, name: string, symbol: ts.Symbol): string {
+  const signature = checker.getTypeOfSymbol(symbol).getCallSignatures().at(-1)?.getDeclaration();
+  const parameters = signature?.parameters
+    .filter((parameter) => parameter.name.getText() !== 'this')
+    .map((parameter) => `${parameter.dotDotDotToken ? '...' : ''}${parameter.name.getText()}`);
+  if (parameters) return `\`${name}(${parameters.join(', ')})\``;
+  const fields = checker
+    .getDeclaredTypeOfSymbol(symbol)
+    .getProperties()
+    .flatMap((field) => {
+      const text = ts
+        .displayPartsToString(field.getDocumentationComment(checker))
+        .replaceAll('\n', ' ');
+      const isOurs = !field.declarations?.[0]?.getSourceFile().isDeclarationFile;
+      const hasSection = field.getJsDocTags(checker).length > 0;
+      return text && isOurs && !hasSection && !field.name.startsWith('__')
+        ? [`- \`${field.name}\`: ${text}`]
+        : [];
+    });
+  return fields.join('\n');
 }
 
 /** Every export, and each of its members that has an example of its own. */
@@ -32,6 +56,7 @@ export function documentedExports(): Documented[] {
     entry,
     name,
     text: ts.displayPartsToString(symbol.getDocumentationComment(checker)),
+    shape: shapeOf(checker, name, symbol),
     examples: symbol
       .getJsDocTags(checker)
       .filter((tag) => tag.name === 'example')
@@ -64,8 +89,12 @@ export function apiReference(exports: readonly Documented[]): Promise<string> {
   const sections = Object.keys(ENTRIES).map((entry) => {
     const items = exports
       .filter((item) => item.entry === entry)
-      .map(({ name, text, examples }) =>
-        [`### ${name}`, text, `\`\`\`ts\n${examples.join('\n')}\n\`\`\``].join('\n\n'),
+      .map(({ name, text, shape, examples }) =>
+        [
+          `### ${name}`,
+          ...(shape.startsWith('`') ? [shape, text] : [text, shape]),
+          `\`\`\`ts\n${examples.join('\n')}\n\`\`\``,
+        ].join('\n\n'),
       );
     return [`## \`${entry}\``, ...items].join('\n\n');
   });

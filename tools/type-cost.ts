@@ -19,6 +19,9 @@ const LIBRARIES = {
   },
 };
 
+/** The compiler's flow analysis is quadratic in the statements of one file, whatever they use. */
+const PER_FILE = 100;
+
 export interface TypeCost {
   readonly instantiations: number;
   /** Checking alone, without the time to load the library's declarations. */
@@ -32,12 +35,13 @@ export async function typeCost(
   programs: number,
 ): Promise<TypeCost> {
   const { header, program } = LIBRARIES[library];
-  const text = [header, ...Array.from({ length: programs }, (_, id) => program(id))].join('\n');
-  const { errors, output } = await compile(
-    compiler,
-    { 'programs.ts': text },
-    { extendedDiagnostics: true },
-  );
+  const files = Array.from({ length: programs / PER_FILE }, (_, file): [string, string] => {
+    const lines = Array.from({ length: PER_FILE }, (_, line) => program(file * PER_FILE + line));
+    return [`${file}.ts`, [header, ...lines].join('\n')];
+  });
+  const { errors, output } = await compile(compiler, Object.fromEntries(files), {
+    extendedDiagnostics: true,
+  });
   if (errors[0]) throw new Error(`The programs do not compile: ${errors[0].text}`);
   const figure = (name: string): number =>
     Number(new RegExp(`^${name}: +([\\d.]+)`, 'm').exec(output)?.[1]);

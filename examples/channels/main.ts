@@ -4,6 +4,7 @@ import { run, sink } from 'typed-ifc/trusted';
 import { hostile } from './app/hostile.js';
 import { memory } from './app/memory.js';
 import { order } from './app/order.js';
+import { stack } from './app/stack.js';
 import { termination } from './app/termination.js';
 import { timing } from './app/timing.js';
 import { hidden } from './policy.js';
@@ -13,13 +14,18 @@ async function observe(demonstration: Demonstration, secret: boolean) {
   const lines: string[] = [];
   const log = sink(Public, (line: string) => lines.push(line));
   const start = { time: performance.now(), bytes: process.memoryUsage().arrayBuffers };
+  let result: unknown;
   try {
-    await run(demonstration(label(hidden, secret), log));
+    result = await run(demonstration(label(hidden, secret), log));
   } catch (error) {
     if (!(error instanceof LIOError)) throw error;
   }
   return {
     log: `log [${lines.join()}]`,
+    trace:
+      result instanceof Error && result.stack?.includes('port.js')
+        ? 'resumed by a service'
+        : 'called directly',
     time: `${Math.round(performance.now() - start.time)} ms`,
     memory: `${Math.round((process.memoryUsage().arrayBuffers - start.bytes) / 1e7) * 10} MB`,
   };
@@ -28,6 +34,7 @@ async function observe(demonstration: Demonstration, secret: boolean) {
 for (const [demonstration, sign] of [
   [termination, 'log'],
   [timing, 'time'],
+  [stack, 'trace'],
   [order, 'log'],
   [hostile, 'log'],
   [memory, 'memory'],

@@ -12,6 +12,7 @@ import { silenced } from './misuse.js';
  * runSync(LIO.of(1), { audit });
  */
 export interface AuditEvent {
+  /** `'release'` for a `declassify`, and `'refusal'` for a flow that the monitor stopped. */
   readonly kind: 'release' | 'refusal';
   /** The function concerned, such as `'write'`, `'declassify'` or `'run'`. */
   readonly operation: string;
@@ -19,7 +20,7 @@ export interface AuditEvent {
   readonly name: string | undefined;
   /** The label of the data. */
   readonly from: Label<Dynamic>;
-  /** The label that it went to, or might not go to. */
+  /** Where it went, or might not go. For a refused release, that includes the privilege. */
   readonly to: Label<Dynamic>;
   /** The current label. The event itself is as secret as this. */
   readonly label: Label<Dynamic>;

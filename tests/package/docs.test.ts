@@ -1,0 +1,96 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { transformSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { apiReference, documentedExports } from '../../tools/api-reference.js';
+import { compile, compilers } from '../../tools/compilers.js';
+import { root, withScratch } from '../../tools/project.js';
+import { lintFolder, STRICT_PROJECT } from '../../tools/safe-mode.js';
+import { pages, samplesOf, textOf } from './samples.js';
+
+const exports = documentedExports();
+const samples = pages.filter((page) => page !== 'docs/api.md').flatMap(samplesOf);
+const files = Object.fromEntries(samples.map(({ file, code }) => [file, code]));
+const options = { types: ['node'], allowJs: true, checkJs: true };
+
+const imports = [...new Set(exports.map(({ entry }) => entry))]
+  .map((entry) => {
+    const names = exports
+      .filter((item) => item.entry === entry && !item.name.includes('.'))
+      .map(({ name }) => name);
+    return `import ${names[0] === 'ifc' ? 'ifc' : `{ ${names.join()} }`} from '${entry}';`;
+  })
+  .join(' ');
+
+test('every export has an example, and the reference is current', async () => {
+  expect(exports.filter(({ text, examples }) => !text || examples.length === 0)).toEqual([]);
+  expect(textOf('docs/api.md')).toBe(await apiReference(exports));
+});
+
+test.each(compilers)(
+  'on TypeScript %s every sample compiles, and gives the error that is shown',
+  async (compiler) => {
+    const examples = exports.map(({ entry, name, examples }): [string, string] => [
+      `api/${entry}/${name}-${name.charCodeAt(0)}.ts`,
+      `import fc from 'fast-check'; ${imports}\n${examples.join('\n')}`,
+    ]);
+    const refused = samples.filter(({ error }) => error);
+    const exposed = refused.map(({ file, code }): [string, string] => [
+      `${file}.exposed.ts`,
+      code.replace('@ts-expect-error', ''),
+    ]);
+    const { errors } = await compile(
+      compiler,
+      { ...files, ...Object.fromEntries([...examples, ...exposed]) },
+      options,
+    );
+    expect(errors.filter(({ file }) => !file.endsWith('.exposed.ts'))).toEqual([]);
+    expect(refused.length).toBeGreaterThan(3);
+    for (const { file, error } of refused) {
+      const found = errors.find((candidate) => candidate.file === `${file}.exposed.ts`);
+      expect(`error ${String(found?.code)}: ${String(found?.text)}`).toContain(error);
+    }
+  },
+);
+
+test('every sample runs, and prints what its comments say', async () => {
+  const scripts = samples.map(({ file, code }): [string, string] => [
+    file.replace(/ts$/, 'js'),
+    transformSync(code, { loader: 'ts' }).code,
+  ]);
+  const main = scripts.map(([file]) => `await import('./${file}');`).join('\n');
+  const output = await withScratch({ ...Object.fromEntries(scripts), 'main.js': main }, (cwd) =>
+    execFileSync(process.execPath, ['main.js'], { cwd, encoding: 'utf8', env: {} }),
+  );
+  const promised = samples.flatMap(({ code }) =>
+    Array.from(
+      code.matchAll(/^(?:console\.log|runSync|await run)\(.*\); \/\/ (.*)/gm),
+      ([, line]) => line,
+    ),
+  );
+  expect(promised.length).toBeGreaterThan(8);
+  expect(output.split('\n')).toEqual(expect.arrayContaining(promised));
+});
+
+test('the samples that are said to pass safe mode do', async () => {
+  const safe = ['tutorial/charge.ts', 'tutorial/checkout.ts', 'safe-mode/teams.ts'];
+  const found = await withScratch({ ...files, 'tsconfig.json': STRICT_PROJECT }, (folder) =>
+    lintFolder(folder, { files: safe, trusted: ['tutorial/policy.ts'] }),
+  );
+  expect(safe.map((file) => found.get(file))).toEqual([[], [], []]);
+});
+
+test('every link leads somewhere, and the README lists every page', () => {
+  for (const page of pages) {
+    for (const [, target = '', heading] of textOf(page).matchAll(
+      /\]\((?!https:)([^)#\s]*)(?:#([^)]*))?\)/g,
+    )) {
+      const file = target ? path.join(path.dirname(page), target) : page;
+      expect(existsSync(path.join(root, file)), `${page}: ${target}`).toBe(true);
+      if (heading)
+        expect(textOf(file).toLowerCase().replaceAll(' ', '-')).toContain(`#-${heading}\n`);
+    }
+  }
+  expect(pages.slice(1).filter((page) => !textOf('README.md').includes(`(${page})`))).toEqual([]);
+});
