@@ -26,8 +26,15 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-confusing-void-expression': 'off' },
   },
   { files: ['type-tests/leaks/**'], rules: { '@typescript-eslint/no-unused-vars': 'off' } },
-  // The enum of node types is no dependency of the package, so the rules use its strings.
-  { files: ['src/lint/**'], rules: { '@typescript-eslint/no-unsafe-enum-comparison': 'off' } },
+  {
+    files: ['src/lint/**'],
+    rules: {
+      // The enum of node types is no dependency of the package, so the rules use its strings.
+      '@typescript-eslint/no-unsafe-enum-comparison': 'off',
+      // To `import` TypeScript, Node would first scan all of it for exports: half a second a run.
+      '@typescript-eslint/no-require-imports': ['error', { allowAsImport: true }],
+    },
+  },
   ifc.safe({ files: ['examples/*/app/**/*.ts'], trusted: ['examples/*/policy.ts'] }),
   { files: ['**/*.js'], extends: [tseslint.configs.disableTypeChecked] },
 );

@@ -16,14 +16,21 @@ const CONFIGS = {
   'safe.config.js': `${BASE} import ifc from 'typed-ifc/eslint'; export default [...base, ...ifc.safe({ files: ['app/*.ts'] })];`,
 };
 
-/** Copies of the ordinary functions, which mutate far more than most code does. */
+const LINES_PER_FILE = 100;
+
+const declaredIn = (text: string): string[] => text.match(/(?<=^(?:export )?(?:function\*?|const|class|interface|type|enum) )\w+/gm) ?? [];
+
+/** Copies of the ordinary functions, which mutate far more than most code does, several to a file. */
 async function project(lines: number): Promise<Record<string, string>> {
-  const modules = await Promise.all(
-    corpus('tests/fixtures/ordinary.txt').map(({ code }) => format(code, { parser: 'typescript' })),
-  );
+  const entries = ['ordinary', 'ordinary-blind'].flatMap((name) => corpus(`tests/fixtures/${name}.txt`));
+  const modules = await Promise.all(entries.map(({ code }) => format(code, { parser: 'typescript' })));
   const files: Record<string, string> = { ...CONFIGS, 'tsconfig.json': STRICT_PROJECT };
-  for (let index = 0, written = 0; written < lines; index++) {
-    const text = modules[index % modules.length] ?? '';
+  for (let index = 0, written = 0; written < lines; ) {
+    let text = '';
+    while (text.split('\n').length < LINES_PER_FILE) {
+      const next = modules[index++ % modules.length] ?? '';
+      if (!declaredIn(next).some((name) => declaredIn(text).includes(name))) text += next;
+    }
     files[`app/${index}.ts`] = text;
     written += text.split('\n').length - 1;
   }

@@ -28,9 +28,8 @@ async function observe(code: string, isEnforced: boolean, unenforced?: Runs): Pr
     const publish = (line: unknown): number => lines.push(line);
     const names = { ...ifc, ...policy(secret, isEnforced, publish), console: { log: publish } };
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the text is our own
-    const program = (
-      new Function(`{ ${Object.keys(names).join()} }`, script) as (given: object) => object
-    )(names);
+    const make = new Function(`{ ${Object.keys(names).join()} }`, script);
+    const program = (make as (given: object) => object)(names);
     if (Symbol.iterator in program) {
       await evaluate(program as ifc.LIO<string, unknown, never>, {
         audit: () => (seen.refusal = true),

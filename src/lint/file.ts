@@ -1,5 +1,5 @@
 import type { ParserServicesWithTypeInformation, TSESLint } from '@typescript-eslint/utils';
-import ts from 'typescript';
+import ts = require('typescript');
 import { dottedName, unwrap } from './ast.js';
 import type { Call, Node, Variable } from './ast.js';
 

@@ -1,5 +1,5 @@
 import type { TSESTree } from '@typescript-eslint/utils';
-import ts from 'typescript';
+import ts = require('typescript');
 import type { Node } from './ast.js';
 import type { File } from './file.js';
 import { hasFlag, partsOf } from './types.js';

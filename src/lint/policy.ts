@@ -73,7 +73,7 @@ export function policyOf(context: Context): Policy {
   let found: Policy | undefined;
   const policy = (): Policy => (found ??= findPolicy(context));
   return {
-    isSafeFile: (file) => policy().isSafeFile(file),
+    isSafeFile: (file) => path.resolve(file) === context.filename || policy().isSafeFile(file),
     isTrustedFile: (file) => policy().isTrustedFile(file),
     isTrustedPackage: (specifier) => policy().isTrustedPackage(specifier),
   };

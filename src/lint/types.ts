@@ -1,5 +1,5 @@
 // What a type tells about the value at run time.
-import ts from 'typescript';
+import ts = require('typescript');
 import { READERS, TYPED_ARRAYS } from './allowed.js';
 import { words } from './ast.js';
 import type { Node } from './ast.js';
@@ -124,9 +124,13 @@ export function mayBeBuiltInMethod(file: File, receiver: ts.Type, name: string):
   );
 }
 
+const iterators = new WeakMap<ts.Type, boolean>();
+
 /** Whether going through a value of this type may use it up. */
 export function mayBeIterator(file: File, type: ts.Type): boolean {
-  return partsOf(file, type).some((part) => {
+  const known = iterators.get(type);
+  if (known !== undefined) return known;
+  const may = partsOf(file, type).some((part) => {
     const members = file.checker.getPropertiesOfType(part);
     const isBuiltIn = members.some(
       ({ name, declarations }) => name === 'next' && file.isBuiltIn(declarations?.[0]),
@@ -136,6 +140,8 @@ export function mayBeIterator(file: File, type: ts.Type): boolean {
       (STEPS.has(member.name) && isCallable(file, file.checker.getTypeOfSymbol(member)));
     return isBuiltIn || (members.some(isStep) && mayBe(file, part, ITERATOR));
   });
+  iterators.set(type, may);
+  return may;
 }
 
 export function mayBeTypedArray(file: File, type: ts.Type): boolean {

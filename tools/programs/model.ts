@@ -97,7 +97,7 @@ export class LIO {
     });
   }
 
-  *[Symbol.iterator](): Generator<LIO, unknown> {
+  *[Symbol.iterator](): Generator<LIO, unknown, unknown> {
     return yield this;
   }
 

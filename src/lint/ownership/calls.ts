@@ -1,6 +1,6 @@
 // What a call gives, and what it lets out.
 import type { TSESTree } from '@typescript-eslint/utils';
-import ts from 'typescript';
+import ts = require('typescript');
 import { TYPED_ARRAYS } from '../allowed.js';
 import { functionIn, isFunction, unwrap } from '../ast.js';
 import type { Call, FunctionNode, Node } from '../ast.js';

@@ -1,10 +1,10 @@
 // `any` also arrives unwritten, from `JSON.parse`, `new Array(n)` or `Array.isArray`. Such a value
 // may be tested, or become `unknown`, and nothing else.
-import ts from 'typescript';
+import ts = require('typescript');
 import { accessOn, callOf, dottedName, isCall, isPlainTarget, words, wrapped } from '../ast.js';
 import type { Call, Node } from '../ast.js';
 import { rule } from '../rule.js';
-import { builtInOf, isCallable, partsOf } from '../types.js';
+import { builtInOf, isCallable, isPrimitive, partsOf } from '../types.js';
 
 const { Any, Unknown } = ts.TypeFlags;
 
@@ -123,6 +123,13 @@ export const any = rule(
       if (holds(type, Any) && !isHarmless(node, type)) report(node, 'inferred');
     }
 
+    /** Most variables cannot, and then the type of each use need not be asked for. */
+    function mayNarrowToAny(declared: Node): boolean {
+      const type = file.typeOf(declared);
+      const isSettled = isPrimitive(file, type) || !!builtInOf(file, declared) || (!type.isUnion() && isCallable(file, type));
+      return !isSettled || holds(type, Any);
+    }
+
     function checkCallee(callee: Node): void {
       const type = file.typeOf(callee);
       if (callee.type !== 'Super' && !(type.flags & Any) && !isCallable(file, type))
@@ -136,9 +143,12 @@ export const any = rule(
 
     return {
       Program() {
-        for (const [name, variable] of file.references) {
-          const isDeclaration = variable?.identifiers.some((identifier) => identifier === name);
-          if (variable && !isDeclaration) checkValue(name);
+        for (const variable of new Set(file.references.values())) {
+          const [declared] = variable?.identifiers ?? [];
+          if (!variable || !declared || !mayNarrowToAny(declared)) continue;
+          for (const { identifier } of variable.references) {
+            if (identifier !== declared && file.references.has(identifier)) checkValue(identifier);
+          }
         }
       },
       CallExpression: checkCall,

@@ -1,5 +1,5 @@
 import type { TSESTree } from '@typescript-eslint/utils';
-import ts from 'typescript';
+import ts = require('typescript');
 import type { Node } from '../ast.js';
 import type { File } from '../file.js';
 import { rule } from '../rule.js';
@@ -41,17 +41,18 @@ export const assertions = rule(
     TSNonNullExpression(node) {
       if (file.typeOf(node).flags & ts.TypeFlags.Never) report(node, 'assertion');
     },
-    '[definite=true]'(node: Node) {
-      report(node, 'assertion');
+    'VariableDeclarator, PropertyDefinition'(node: Node) {
+      if (Reflect.get(node, 'definite')) report(node, 'assertion');
     },
     TSTypePredicate(node) {
       report(node, 'predicate');
     },
-    // The last two are the signatures of overloads.
-    '[declare=true], TSDeclareFunction, MethodDefinition > TSEmptyBodyFunctionExpression'(
-      node: Node,
-    ) {
-      report(node, 'declaration');
+    'VariableDeclaration, PropertyDefinition, ClassDeclaration, TSEnumDeclaration, TSModuleDeclaration'(node: Node) {
+      if (Reflect.get(node, 'declare')) report(node, 'declaration');
+    },
+    // A function with no body is declared, or is the signature of an overload.
+    'TSDeclareFunction, TSEmptyBodyFunctionExpression'(node: Node) {
+      if (node.parent?.type !== 'TSAbstractMethodDefinition') report(node, 'declaration');
     },
     // An interface that merges with a class gives it members that nothing defines.
     TSInterfaceDeclaration(node) {

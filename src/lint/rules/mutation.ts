@@ -188,7 +188,9 @@ export const mutation = rule(
       MemberExpression(node) {
         if (node.computed || dottedName(node) === 'gen') checkGen(node);
       },
-      'ObjectPattern > Property': checkGen,
+      ObjectPattern({ properties }) {
+        for (const part of properties) if (part.type === 'Property') checkGen(part);
+      },
     };
   },
 );

@@ -1,6 +1,6 @@
 // A regular expression with the flag g or y remembers where it stopped. No such one may be shared,
 // so every other one can be used freely, wherever it came from.
-import ts from 'typescript';
+import ts = require('typescript');
 import { accessOn, callOf, constDeclarator, dottedName, words, wrapped } from '../ast.js';
 import type { Call, Node } from '../ast.js';
 import { regionsOf } from '../ownership/regions.js';

@@ -1,4 +1,4 @@
-import ts from 'typescript';
+import ts = require('typescript');
 import { words } from '../ast.js';
 import { rule } from '../rule.js';
 
