@@ -18,14 +18,19 @@ const CONFIGS = {
 
 const LINES_PER_FILE = 100;
 
-const declaredIn = (text: string): string[] => text.match(/(?<=^(?:export )?(?:function\*?|const|class|interface|type|enum) )\w+/gm) ?? [];
+const declaredIn = (text: string): string[] =>
+  text.match(/(?<=^(?:export )?(?:function\*?|const|class|interface|type|enum) )\w+/gm) ?? [];
 
 /** Copies of the ordinary functions, which mutate far more than most code does, several to a file. */
 async function project(lines: number): Promise<Record<string, string>> {
-  const entries = ['ordinary', 'ordinary-blind'].flatMap((name) => corpus(`tests/fixtures/${name}.txt`));
-  const modules = await Promise.all(entries.map(({ code }) => format(code, { parser: 'typescript' })));
+  const entries = ['ordinary', 'ordinary-blind'].flatMap((name) =>
+    corpus(`tests/fixtures/${name}.txt`),
+  );
+  const modules = await Promise.all(
+    entries.map(({ code }) => format(code, { parser: 'typescript' })),
+  );
   const files: Record<string, string> = { ...CONFIGS, 'tsconfig.json': STRICT_PROJECT };
-  for (let index = 0, written = 0; written < lines; ) {
+  for (let index = 0, written = 0; written < lines;) {
     let text = '';
     while (text.split('\n').length < LINES_PER_FILE) {
       const next = modules[index++ % modules.length] ?? '';

@@ -11,10 +11,10 @@ export const EVERYONE = -1;
 export interface Node {
   /** For a facet, its label. */
   readonly label: Formula | undefined;
-  /** The visible side of a facet, or the input of a bind. */
-  readonly first: Node | undefined;
+  /** The visible side of a facet, the input of a bind, or the result of one that everyone shares. */
+  first: Node | undefined;
   readonly otherwise: Node | undefined;
-  readonly next: Callback | undefined;
+  next: Callback | undefined;
   value: unknown;
   /** The projection that `value` belongs to, `EVERYONE`, or 0 for none. */
   validFor: number;

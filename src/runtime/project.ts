@@ -41,6 +41,11 @@ export function project<A>(observer: AnyLabel, f: Fac<A>): A {
     if (next) {
       frame.next = undefined;
       node = nodeOf(next(node.value));
+      if (frame.shared) {
+        // Every observer would get this same result from the callback, so it replaces the bind.
+        frame.node.first = node;
+        frame.node.next = undefined;
+      }
     } else {
       stack.pop();
       frame.node.value = node.value;

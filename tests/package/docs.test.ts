@@ -83,9 +83,9 @@ test('the samples that are said to pass safe mode do', async () => {
 
 test('every link leads somewhere, and the README lists every page', () => {
   for (const page of pages) {
-    for (const [, target = '', heading] of textOf(page).replace(/`.*?`/g, '').matchAll(
-      /\]\((?!https:)([^)#\s]*)(?:#([^)]*))?\)/g,
-    )) {
+    for (const [, target = '', heading] of textOf(page)
+      .replace(/`.*?`/g, '')
+      .matchAll(/\]\((?!https:)([^)#\s]*)(?:#([^)]*))?\)/g)) {
       const file = target ? path.join(path.dirname(page), target) : page;
       expect(existsSync(path.join(root, file)), `${page}: ${target}`).toBe(true);
       if (heading)

@@ -38,6 +38,13 @@ test('work that rests on no facet is done once for all observers', () => {
   expect(work).toHaveBeenCalledOnce();
 });
 
+test('a callback that gives a facet runs once too, if its input rests on none', () => {
+  const work = vi.fn((n: number) => facet(hr, Fac.of(n), Fac.of(0)));
+  const f = Fac.of(1).bind(work);
+  expect([hr, Public, hr].map((observer) => project(observer, f))).toEqual([1, 0, 1]);
+  expect(work).toHaveBeenCalledOnce();
+});
+
 test('a callback that throws or loops on a hidden side never affects the observer', () => {
   const f = facet(hr, Fac.of('throw'), facet(finance, Fac.of('loop'), Fac.of('fine'))).map(
     (side) => {

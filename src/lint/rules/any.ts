@@ -126,7 +126,10 @@ export const any = rule(
     /** Most variables cannot, and then the type of each use need not be asked for. */
     function mayNarrowToAny(declared: Node): boolean {
       const type = file.typeOf(declared);
-      const isSettled = isPrimitive(file, type) || !!builtInOf(file, declared) || (!type.isUnion() && isCallable(file, type));
+      const isSettled =
+        isPrimitive(file, type) ||
+        !!builtInOf(file, declared) ||
+        (!type.isUnion() && isCallable(file, type));
       return !isSettled || holds(type, Any);
     }
 

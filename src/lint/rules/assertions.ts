@@ -47,7 +47,9 @@ export const assertions = rule(
     TSTypePredicate(node) {
       report(node, 'predicate');
     },
-    'VariableDeclaration, PropertyDefinition, ClassDeclaration, TSEnumDeclaration, TSModuleDeclaration'(node: Node) {
+    'VariableDeclaration, PropertyDefinition, ClassDeclaration, TSEnumDeclaration, TSModuleDeclaration'(
+      node: Node,
+    ) {
       if (Reflect.get(node, 'declare')) report(node, 'declaration');
     },
     // A function with no body is declared, or is the signature of an overload.
