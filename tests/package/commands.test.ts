@@ -64,6 +64,12 @@ describe('the verdict on a file outside the checkout', () => {
       /^compiler: accepted\nmonitor: refused/,
       1,
     ],
+    [
+      'a file in a legacy code page',
+      Buffer.from(secure, 'latin1'),
+      /no verdict.*save it as UTF-8/,
+      2,
+    ],
     ['a file that runs nothing', header, /no verdict, because nothing ran/, 2],
     [
       'a file that fails',
