@@ -3,7 +3,6 @@ import type { Signal } from '../types/signal.js';
 import type { AuditEvent } from './audit.js';
 import type { LIOError } from './error.js';
 import type { Formula } from './formula.js';
-import type { Port } from './port.js';
 import type { Program } from './program.js';
 
 export interface Run {
@@ -11,8 +10,8 @@ export interface Run {
   readonly clearance: Formula | undefined;
   readonly signal: Signal | undefined;
   readonly audit: ((event: AuditEvent) => unknown) | undefined;
-  /** For the checkers in `typed-ifc/testing`: sees what goes to each sink and service. */
-  spy?: (port: Port, request: unknown) => void;
+  /** For the checkers in `typed-ifc/testing`: sees what is about to go to a sink, service or cell. */
+  spy?: (place: object, value: unknown) => void;
   /** Fibers that can take a step. The last goes first. */
   readonly ready: Fiber[];
   /** Rejects the run's promise. Under `runSync` there is none, and nothing may wait. */

@@ -4,7 +4,13 @@ import { seal, typed } from './seal.js';
 
 type Kind = 'Source' | 'Sink' | 'Service' | 'Ref' | 'Privilege';
 
+let made = 0;
+
+/** The serial number of the newest handle. The checkers tell old handles from new ones by it. */
+export const lastSerial = (): number => made;
+
 class Handle {
+  readonly #serial = ++made;
   readonly #kind: Kind;
   readonly #inside: object;
 
@@ -15,6 +21,10 @@ class Handle {
 
   toString(): string {
     return `[${this.#kind}]`;
+  }
+
+  static serial(handle: Handle): number {
+    return handle.#serial;
   }
 
   static open(kind: Kind, handle: unknown): object {
@@ -30,6 +40,8 @@ export const toHandle = <T>(kind: Kind, inside: object): T => typed(new Handle(k
 
 export const inside = <T>(kind: Kind, handle: unknown): T => typed(Handle.open(kind, handle));
 /* eslint-enable @typescript-eslint/no-unnecessary-type-parameters */
+
+export const serialOf = (handle: object): number => Handle.serial(typed(handle));
 
 export interface Named {
   /** Shown in refusals and audit events. */

@@ -128,7 +128,7 @@ export function write<L extends string, A>(to: Sink<L, A>, value: NoInfer<A>): L
   const port = inside<Port>('Sink', to);
   return act((fiber) => {
     guardWrite(fiber, port.label, 'write', port.name);
-    fiber.run.spy?.(port, value);
+    fiber.run.spy?.(to, value);
     return invoke(fiber, port, value);
   });
 }
@@ -147,7 +147,7 @@ export function call<L extends string, Request, Reply, R extends string>(
   return act((fiber) => {
     guardWrite(fiber, port.label, 'call', port.name);
     taint(fiber, port.reply, 'call', port.name);
-    fiber.run.spy?.(port, request);
+    fiber.run.spy?.(to, request);
     return invoke(fiber, port, request);
   });
 }

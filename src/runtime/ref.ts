@@ -61,6 +61,7 @@ export function writeRef<L extends string, A>(
   const cell = inside<Cell>('Ref', ref);
   return act((fiber) => {
     guardWrite(fiber, cell.label, 'writeRef');
+    fiber.run.spy?.(ref, value);
     cell.value = value;
   });
 }
@@ -80,6 +81,8 @@ export function modifyRef<L extends string, A>(
     guardWrite(fiber, cell.label, 'modifyRef');
     // Whether `f` throws depends on the old value.
     taint(fiber, cell.label, 'modifyRef');
-    cell.value = silenced(apply(cell.value));
+    const value = silenced(apply(cell.value));
+    fiber.run.spy?.(ref, value);
+    cell.value = value;
   });
 }

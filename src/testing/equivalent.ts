@@ -1,6 +1,6 @@
 import type { AnyLabel } from '../types/label.js';
 import { formulaOf } from '../runtime/label.js';
-import { viewOf } from './view.js';
+import { resultOf, viewer } from './view.js';
 
 /**
  * Whether `observer` cannot tell two values apart: the paper's observer equivalence. It covers
@@ -10,6 +10,6 @@ import { viewOf } from './view.js';
  * await equivalent(Public, [1, label(hr, 5200)], [1, label(hr, 3900)]); // true
  */
 export async function equivalent(observer: AnyLabel, a: unknown, b: unknown): Promise<boolean> {
-  const viewer = { observer: formulaOf(observer), monitor: true };
-  return (await viewOf(viewer, () => a)) === (await viewOf(viewer, () => b));
+  const view = viewer(formulaOf(observer));
+  return (await view(await resultOf(() => a))) === (await view(await resultOf(() => b)));
 }

@@ -1,4 +1,8 @@
+import type { Formula } from '../runtime/formula.js';
+import { inside } from '../runtime/handle.js';
 import { COPY } from '../runtime/misuse.js';
+import type { Cell } from '../runtime/ref.js';
+import { typed } from '../runtime/seal.js';
 
 /** `'Labeled'`, `'LIO'`, `'Fac'`, `'Label'` and so on for a value that the library made. */
 export function kindOf(value: object): string | undefined {
@@ -6,6 +10,12 @@ export function kindOf(value: object): string | undefined {
   // A label prints as its names, in which a bracket is escaped.
   return /^\[(\w+)\]$/.exec((value as { toString(): string }).toString())?.[1] ?? 'Label';
 }
+
+/** What every source, sink, service, reference and privilege holds. */
+export const insideOf = (handle: object): { readonly label: Formula; readonly name?: string } =>
+  inside(typed(kindOf(handle)), handle);
+
+export const cellOf = (ref: object): Cell => inside('Ref', ref);
 
 export function isRecord(value: unknown): value is Record<PropertyKey, unknown> {
   if (typeof value !== 'object' || value === null) return false;

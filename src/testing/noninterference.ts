@@ -1,17 +1,26 @@
 import type { AnyLabel } from '../types/label.js';
+import { LIOError } from '../runtime/error.js';
 import { formulaOf } from '../runtime/label.js';
-import { callback, checkOptions } from '../runtime/misuse.js';
+import { callback, checkOptions, expected, misuse } from '../runtime/misuse.js';
 import { reveal } from './reveal.js';
-import { search, SEARCH_OPTIONS } from './search.js';
+import { search, SEARCH_OPTIONS, skipIfAsked, threw } from './search.js';
 import type { SearchOptions } from './search.js';
+import type { Result } from './snapshot.js';
 import { twinOf } from './twin.js';
-import { viewOf } from './view.js';
+import { resultOf, viewer } from './view.js';
 
 interface NoninterferenceOptions<Input> extends SearchOptions<Input> {
   readonly observer: AnyLabel;
   /** `false` runs programs with the monitor off, to test what the types alone ensure. */
   readonly monitor?: boolean;
 }
+
+const NO_SECRET =
+  'no two inputs differed in a hidden part; generate labeled or faceted values that the observer cannot read';
+
+/** A refusal is an answer. Any other exception, on every input, is a mistake in the test. */
+const isCrash = (result: Result): result is { thrown: unknown } =>
+  'thrown' in result && !(result.thrown instanceof LIOError);
 
 /**
  * Calls `f` on pairs of inputs that differ only in what `observer` cannot see, and rejects if the
@@ -29,25 +38,34 @@ export async function checkNoninterference<Input>(
 ): Promise<void> {
   checkOptions(options, ['observer', 'monitor', ...SEARCH_OPTIONS]);
   const subject = callback(f);
-  const viewer = { observer: formulaOf(options.observer), monitor: options.monitor ?? true };
-  const ifVacuous =
-    'no two inputs differed in a hidden part; generate labeled or faceted values that the observer cannot read';
-  await search(options, { name: 'Noninterference', ifVacuous }, async (sample, donor) => {
-    // Both are copies, so that a function which changes its input does not disturb the search.
-    const [a, b] = [
-      twinOf(viewer.observer, sample, sample),
-      twinOf(viewer.observer, sample, donor),
-    ];
-    const [inputA, inputB] = [reveal(a), reveal(b)];
-    if (inputA === inputB) return 'vacuous';
-    const seenA = await viewOf(viewer, () => subject(a));
-    const seenB = await viewOf(viewer, () => subject(b));
-    const difference = [
-      `input  ${inputA}`,
-      `shows  ${seenA}`,
-      `input  ${inputB}`,
-      `shows  ${seenB}`,
-    ];
-    return seenA === seenB ? 'holds' : { difference };
+  const observer = formulaOf(options.observer);
+  const { monitor = true } = options;
+  if (typeof monitor !== 'boolean') expected('true or false as monitor', monitor);
+
+  await search(options, 'Noninterference', async (sample, donor) => {
+    const view = viewer(observer, monitor);
+    // Each call gets a copy, so that a function which changes its input does not disturb the search.
+    const inputWith = (secrets: Input): unknown => twinOf(observer, sample, secrets);
+    const observe = async (secrets: Input): Promise<[Result, string]> => {
+      const input = inputWith(secrets);
+      const result = await resultOf(() => subject(input));
+      if ('thrown' in result) skipIfAsked(result.thrown);
+      return [result, await view(result)];
+    };
+
+    const [inputA, inputB] = [reveal(inputWith(sample)), reveal(inputWith(donor))];
+    if (inputA === inputB) return { vacuous: NO_SECRET };
+    const [result, seenA] = await observe(sample);
+    const [, seenB] = await observe(donor);
+    if (seenA === seenB) return isCrash(result) ? threw(result.thrown) : 'holds';
+    const [, again] = await observe(sample);
+    if (again !== seenA) {
+      throw misuse(
+        `one input showed ${seenA}, and then ${again}; make all state inside the function, and use no clock or randomness`,
+      );
+    }
+    return {
+      difference: [`input  ${inputA}`, `shows  ${seenA}`, `input  ${inputB}`, `shows  ${seenB}`],
+    };
   });
 }

@@ -12,33 +12,60 @@ export interface SearchOptions<Input> {
 
 export const SEARCH_OPTIONS = ['inputs', 'seed', 'runs'];
 
-/** What one pair showed: nothing, that the property holds, or how it fails. */
-export type Verdict = 'vacuous' | 'holds' | { readonly difference: readonly string[] };
+/** What one pair showed: that the property holds, how it fails, or why it showed nothing. */
+export type Verdict =
+  | 'holds'
+  | { readonly difference: readonly string[] }
+  | { readonly vacuous: string; readonly cause?: unknown };
+
+/** `fc.pre` throws to skip an input. */
+export function skipIfAsked(thrown: unknown): void {
+  if (fc.PreconditionFailure.isFailure(thrown)) throw thrown;
+}
+
+export function threw(cause: unknown): Verdict {
+  skipIfAsked(cause);
+  const what = cause instanceof Error ? `${cause.name}: ${cause.message}` : fc.stringify(cause);
+  return { vacuous: `the function threw, and gave no result to compare (${what})`, cause };
+}
+
+function checkSearch({ inputs, seed = 0, runs = 1 }: SearchOptions<unknown>): void {
+  if (!isObject(inputs) || !('generate' in inputs))
+    expected('a fast-check arbitrary as inputs', inputs);
+  if (!Number.isSafeInteger(seed)) throw misuse('seed must be an integer');
+  if (!Number.isSafeInteger(runs) || runs < 1)
+    throw misuse('runs must be an integer of at least 1');
+}
 
 /** Looks for two inputs that break a property, shrinks them, and throws what it found. */
 export async function search<Input>(
-  { inputs, seed, runs }: SearchOptions<Input>,
-  property: { readonly name: string; readonly ifVacuous: string },
+  options: SearchOptions<Input>,
+  property: string,
   judge: (a: Input, b: Input) => Promise<Verdict>,
 ): Promise<void> {
-  if (!isObject(inputs) || !('generate' in inputs))
-    expected('a fast-check arbitrary as inputs', inputs);
-  const found = { evidence: false, difference: [] as readonly string[] };
+  checkSearch(options);
+  const { inputs, seed, runs } = options;
+  const found: { holds?: true; vacuous?: string; cause?: unknown; difference?: readonly string[] } =
+    {};
   const holds = fc.asyncProperty(inputs, inputs, async (a, b) => {
     const verdict = await judge(a, b);
-    found.evidence ||= verdict !== 'vacuous';
-    // The last pair to fail is the smallest.
-    if (typeof verdict === 'object') found.difference = verdict.difference;
-    return typeof verdict !== 'object';
+    if (verdict === 'holds') found.holds = true;
+    // The last pair to fail is the smallest, and an exception says more than another reason.
+    else if ('difference' in verdict || !('cause' in found)) Object.assign(found, verdict);
+    return verdict === 'holds' || 'vacuous' in verdict;
   });
   const result = await fc.check(holds, {
     ...(seed !== undefined && { seed }),
     ...(runs !== undefined && { numRuns: runs }),
   });
-  if (result.failed && found.difference.length === 0) throw result.errorInstance;
-  if (result.failed) {
-    const heading = `${property.name} fails (seed ${result.seed}, shrunk ${result.numShrinks} times).`;
+  if (found.difference) {
+    const heading = `${property} fails (seed ${result.seed}, shrunk ${result.numShrinks} times).`;
     throw new Error([heading, ...found.difference].join('\n  '));
   }
-  if (!found.evidence) throw misuse(property.ifVacuous);
+  if (result.counterexample) throw result.errorInstance;
+  if (result.failed) throw misuse('the search gave up; generate fewer inputs that fc.pre skips');
+  if (!found.holds) {
+    const error = misuse(`the search could not have failed: ${String(found.vacuous)}`);
+    throw 'cause' in found ? Object.assign(error, { cause: found.cause }) : error;
+  }
 }

@@ -1,14 +1,14 @@
 import type { AnyLabel } from '../types/label.js';
 import type { Fac } from '../runtime/fac.js';
 import { formulaOf } from '../runtime/label.js';
-import { callback, checkOptions, isMisuse } from '../runtime/misuse.js';
+import { callback, checkOptions, isMisuse, misuse } from '../runtime/misuse.js';
 import { project } from '../runtime/project.js';
 import { faceted, maybeOf, standard } from './multef.js';
 import type { Multef } from './multef.js';
 import { reveal } from './reveal.js';
-import { search, SEARCH_OPTIONS } from './search.js';
+import { search, SEARCH_OPTIONS, threw } from './search.js';
 import type { SearchOptions } from './search.js';
-import { viewOf } from './view.js';
+import { resultOf, viewer } from './view.js';
 
 interface TransparencyOptions<Input> extends SearchOptions<Input> {
   readonly observer: AnyLabel;
@@ -30,26 +30,23 @@ export async function checkTransparency<Input>(
   checkOptions(options, ['observer', ...SEARCH_OPTIONS]);
   callback(client);
   const { observer } = options;
-  const viewer = { observer: formulaOf(observer), monitor: true };
+  const reader = formulaOf(observer);
 
-  /** The theorem says nothing of a run that makes a facet or throws. */
-  function standardResult(input: Input): { readonly value: unknown } | undefined {
-    try {
-      return maybeOf(client(standard, standard.of(input))).just;
-    } catch (thrown) {
-      if (isMisuse(thrown)) throw thrown;
-      return undefined;
+  await search(options, 'Transparency', async (input, other) => {
+    const view = viewer(reader);
+    const plain = await resultOf(() => maybeOf(client(standard, standard.of(input))).just);
+    if ('thrown' in plain && isMisuse(plain.thrown)) {
+      throw misuse(
+        `a client may use only bind, map, m.of and m.facet, not Fac or facet (${plain.thrown.message})`,
+      );
     }
-  }
-
-  const ifVacuous =
-    'the client made a facet, or threw, on every input; transparency holds only of runs that do neither';
-  await search(options, { name: 'Transparency', ifVacuous }, async (input, other) => {
-    const plain = standardResult(input);
-    if (!plain) return 'vacuous';
-    const wanted = await viewOf(viewer, () => plain.value);
+    // The theorem says nothing of a run that throws, or makes a facet.
+    if ('thrown' in plain) return threw(plain.thrown);
+    const just = plain.value;
+    if (!just) return { vacuous: 'the client made a facet on every input' };
+    const wanted = await view(await resultOf(() => just.value));
     const both = faceted.facet(observer, faceted.of(input), faceted.of(other));
-    const got = await viewOf(viewer, () => project(observer, client(faceted, both)));
+    const got = await view(await resultOf(() => project(observer, client(faceted, both))));
     const difference = [`input     ${reveal(both)}`, `standard  ${wanted}`, `faceted   ${got}`];
     return wanted === got ? 'holds' : { difference };
   });

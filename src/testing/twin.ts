@@ -3,9 +3,11 @@ import { branch, leaf, nodeOf } from '../runtime/facet-node.js';
 import type { Node } from '../runtime/facet-node.js';
 import { flows } from '../runtime/formula.js';
 import type { Formula } from '../runtime/formula.js';
+import { inside, toHandle } from '../runtime/handle.js';
 import { contentsOf, toLabeledValue } from '../runtime/labeled.js';
-import { isObject } from '../runtime/misuse.js';
-import { isRecord, kindOf } from './kind.js';
+import { isObject, misuse } from '../runtime/misuse.js';
+import type { Port } from '../runtime/port.js';
+import { cellOf, insideOf, isRecord, kindOf } from './kind.js';
 
 function twinNode(observer: Formula, node: Node, donor: Node): Node {
   const { label, first, otherwise } = node;
@@ -18,32 +20,65 @@ function twinNode(observer: Formula, node: Node, donor: Node): Node {
   );
 }
 
-/** A copy of `value` whose hidden parts come from the same places in `donor`, where it has them. */
-export function twinOf(observer: Formula, value: unknown, donor: unknown): unknown {
-  if (!isObject(value)) return value;
-  const twin = (part: unknown, other: unknown): unknown => twinOf(observer, part, other);
+function holdsSecret(observer: Formula, value: unknown, seen = new Set<unknown>()): boolean {
+  if (!isObject(value) || seen.has(value)) return false;
+  seen.add(value);
+  const holds = (part: unknown): boolean => holdsSecret(observer, part, seen);
   const kind = kindOf(value);
-  const isAlike = isObject(donor) && kindOf(donor) === kind;
+  if (kind === 'Labeled' || kind === 'Ref') {
+    const contents = kind === 'Ref' ? cellOf(value) : contentsOf(value);
+    return !flows(contents.label, observer) || holds(contents.value);
+  }
+  if (kind) return kind === 'Fac' || (kind === 'Source' && !flows(insideOf(value).label, observer));
+  const items = value instanceof Map || value instanceof Set ? Array.from<unknown>(value) : [];
+  return items.some(holds) || Object.values(value).some(holds);
+}
+
+/** For what cannot be copied. A secret in it would never vary, so its leak would pass unseen. */
+function shared(observer: Formula, value: object): object {
+  if (!holdsSecret(observer, value)) return value;
+  throw misuse(
+    'a secret inside an instance of a class, or a visible Ref, cannot be varied; generate the secret, and wrap it in the function',
+  );
+}
+
+function twinSealed(observer: Formula, value: object, donor: object): unknown {
+  const kind = kindOf(value);
   if (kind === 'Labeled') {
-    const own = contentsOf(value);
-    const other = isAlike ? contentsOf(donor) : own;
+    const [own, other] = [contentsOf(value), contentsOf(donor)];
     return flows(own.label, observer)
-      ? toLabeledValue(own.label, twin(own.value, other.value), own.failure)
+      ? toLabeledValue(own.label, twinOf(observer, own.value, other.value), own.failure)
       : toLabeledValue(own.label, other.value, other.failure);
   }
-  if (kind === 'Fac' && isAlike) {
+  if (kind === 'Fac') {
     const node = twinNode(observer, nodeOf(value), nodeOf(donor));
     return node.first
       ? branch(node.label, node.first, node.otherwise, node.next)
       : leaf(node.value);
   }
-  if (Array.isArray(value)) {
-    const donors: unknown[] = Array.isArray(donor) ? donor : [];
-    return value.map((item: unknown, index) => twin(item, donors[index % donors.length]));
+  if ((kind !== 'Ref' && kind !== 'Source') || flows(insideOf(value).label, observer)) {
+    return shared(observer, value);
   }
-  if (value instanceof Map && donor instanceof Map)
-    return new Map(twin([...value], [...donor]) as []);
-  if (!isRecord(value)) return value;
+  return kind === 'Ref'
+    ? toHandle(kind, { ...cellOf(value), value: cellOf(donor).value })
+    : toHandle(kind, { ...insideOf(value), perform: inside<Port>(kind, donor).perform });
+}
+
+/** A copy of `value` whose hidden parts come from the same places in `donor`, where it has them. */
+export function twinOf(observer: Formula, value: unknown, donor: unknown): unknown {
+  if (!isObject(value)) return value;
+  const twin = (part: unknown, other: unknown): unknown => twinOf(observer, part, other);
+  const twinItems = (items: unknown[], donors: unknown[]): unknown[] =>
+    items.map((item, index) => twin(item, donors[index % donors.length]));
+  const kind = kindOf(value);
+  if (kind)
+    return twinSealed(observer, value, isObject(donor) && kindOf(donor) === kind ? donor : value);
+  if (Array.isArray(value)) return twinItems(value, Array.isArray(donor) ? donor : []);
+  if (value instanceof Set)
+    return new Set(twinItems([...value], donor instanceof Set ? [...donor] : []));
+  if (value instanceof Map)
+    return new Map(twinItems([...value], donor instanceof Map ? [...donor] : []) as []);
+  if (!isRecord(value)) return shared(observer, value);
   const fields = Object.entries(value).map(([key, item]) => [
     key,
     twin(item, isRecord(donor) ? donor[key] : item),

@@ -1,23 +1,14 @@
-// What an observer can see of a value, as text. Two values are equivalent when their views are equal.
-import { BOTTOM, clausesOf, conjoin, display, flows, ofClause } from '../runtime/formula.js';
+// All that an observer can see of a value, as text, with what its programs do when they run.
+// Two values are equivalent when their views are equal.
+import { halt } from '../runtime/fiber.js';
+import { BOTTOM, clausesOf, conjoin, display, ofClause } from '../runtime/formula.js';
 import type { Formula } from '../runtime/formula.js';
-import { inside } from '../runtime/handle.js';
-import { formulaOf, toLabel } from '../runtime/label.js';
-import { contentsOf } from '../runtime/labeled.js';
-import { misuse } from '../runtime/misuse.js';
-import { project } from '../runtime/project.js';
+import { lastSerial } from '../runtime/handle.js';
 import type { Cell } from '../runtime/ref.js';
 import { complete, newRun } from '../runtime/run.js';
-import { typed } from '../runtime/seal.js';
-import { isRecord, kindOf } from './kind.js';
-
-export interface Viewer {
-  readonly observer: Formula;
-  readonly monitor: boolean;
-}
-
-const HIDDEN = '<hidden>';
-const DEEPEST = 200;
+import { cellOf, insideOf, kindOf } from './kind.js';
+import { HIDDEN, Snapshots } from './snapshot.js';
+import type { Path, Result } from './snapshot.js';
 
 /**
  * The paper runs a computation from every label. From one that the observer cannot see, it ends
@@ -29,127 +20,85 @@ function startsBelow(observer: Formula): Formula[] {
   return clauses.reduce((all, clause) => [...all, ...all.map((l) => conjoin(l, clause))], [BOTTOM]);
 }
 
-const identities = new WeakMap<object, number>();
-let lastIdentity = 0;
-
-function identityOf(value: object): number {
-  if (!identities.has(value)) identities.set(value, ++lastIdentity);
-  return identities.get(value) ?? 0;
-}
+/** Around the number of a program that has yet to run. A snapshot escapes it in all other text. */
+const MARK = '\0';
 
 class View {
-  readonly #path: object[] = [];
+  readonly #programs: [program: object, path: Path][] = [];
+  readonly #snapshots: Snapshots;
 
-  constructor(readonly viewer: Viewer) {}
-
-  #sees(l: Formula): boolean {
-    return flows(l, this.viewer.observer);
+  constructor(
+    observer: Formula,
+    sharedUpTo: number,
+    readonly monitor: boolean,
+  ) {
+    const defer = (program: object, path: Path): string =>
+      `${MARK}${this.#programs.push([program, path]) - 1}${MARK}`;
+    this.#snapshots = new Snapshots(observer, sharedUpTo, defer);
   }
 
-  async of(value: unknown): Promise<string> {
-    if (typeof value === 'string') return JSON.stringify(value);
-    if (typeof value === 'bigint') return `${value.toString()}n`;
-    if (typeof value === 'function') {
-      throw misuse('functions cannot be compared; call it, and return its result');
+  of(result: Result): Promise<string> {
+    return this.#withPrograms(this.#snapshots.result(result, []));
+  }
+
+  async #withPrograms(snapshot: string): Promise<string> {
+    let text = '';
+    for (const [index, part] of snapshot.split(MARK).entries()) {
+      const deferred = index % 2 ? this.#programs[Number(part)] : undefined;
+      text += deferred ? await this.#program(...deferred) : part;
     }
-    if (typeof value !== 'object' || value === null)
-      return Object.is(value, -0) ? '-0' : String(value);
-    if (this.#path.includes(value)) return `<cycle ${this.#path.indexOf(value)}>`;
-    if (this.#path.length > DEEPEST)
-      throw misuse(`a value over ${DEEPEST} levels deep cannot be compared`);
-    this.#path.push(value);
-    const text = await this.#object(value);
-    this.#path.pop();
     return text;
   }
 
-  /** One after another, since viewing a computation runs it. */
-  async #list(items: Iterable<unknown>): Promise<string[]> {
+  async #program(program: object, path: Path): Promise<string> {
     const texts: string[] = [];
-    for (const item of items) texts.push(await this.of(item));
-    return texts;
-  }
-
-  /** In their own order, which an observer can see. */
-  async #fields(record: object): Promise<string> {
-    const texts: string[] = [];
-    for (const key of Reflect.ownKeys(record)) {
-      const isTrace = key === 'stack' && record instanceof Error;
-      if (!isTrace)
-        texts.push(`${JSON.stringify(String(key))}: ${await this.of(Reflect.get(record, key))}`);
-    }
-    return `{${texts.join(', ')}}`;
-  }
-
-  async #outcome(value: unknown, failure: unknown): Promise<string> {
-    return failure ? `fails with ${await this.of(failure)}` : this.of(value);
-  }
-
-  async #object(value: object): Promise<string> {
-    const kind = kindOf(value);
-    if (kind) return this.#sealed(kind, value);
-    if (Array.isArray(value)) return `[${(await this.#list(value)).join(', ')}]`;
-    if (value instanceof Error) return `${value.name} ${await this.#fields(value)}`;
-    if (isRecord(value)) return this.#fields(value);
-    const type = Object.prototype.toString.call(value).slice(8, -1);
-    if (type === 'Date') return `Date ${(value as Date).getTime()}`;
-    if (/^(Map|Set|\w+Array)$/.test(type))
-      return `${type} [${(await this.#list(typed(value))).join(', ')}]`;
-    // It may have private state, and a difference there must not pass unseen.
-    throw misuse('an instance of a class cannot be compared; return plain data');
-  }
-
-  async #sealed(kind: string, sealed: object): Promise<string> {
-    switch (kind) {
-      case 'Label':
-        return `<${display(formulaOf(sealed))}>`;
-      case 'Labeled': {
-        const { label, value, failure } = contentsOf(sealed);
-        return `label(${display(label)}, ${this.#sees(label) ? await this.#outcome(value, failure) : HIDDEN})`;
-      }
-      case 'Ref': {
-        const { label, value } = inside<Cell>('Ref', sealed);
-        return `ref(${display(label)}, ${this.#sees(label) ? await this.of(value) : HIDDEN})`;
-      }
-      case 'Fac':
-        return `fac(${await this.attempt(() => project(toLabel(this.viewer.observer), typed(sealed)))})`;
-      case 'LIO':
-        return this.#computation(sealed);
-      default:
-        return `${kind} #${identityOf(sealed)}`;
-    }
-  }
-
-  async attempt(get: () => unknown): Promise<string> {
-    let value: unknown;
-    try {
-      value = get();
-      if (value instanceof Promise) value = await value;
-    } catch (thrown) {
-      return `throws ${await this.of(thrown)}`;
-    }
-    return this.of(value);
-  }
-
-  async #computation(program: object): Promise<string> {
-    const texts: string[] = [];
-    for (const start of startsBelow(this.viewer.observer)) {
-      const writes: [to: string, value: unknown][] = [];
-      const run = newRun({ monitor: this.viewer.monitor }, ['monitor']);
-      run.spy = ({ label, name }, request) => {
-        if (this.#sees(label)) writes.push([name ?? display(label), request]);
-      };
-      const { label, value, failure } = await complete(run, program, start);
-      const end = this.#sees(label)
-        ? `${await this.#outcome(value, failure)} at ${display(label)}`
-        : HIDDEN;
-      texts.push(`from ${display(start)}: writes ${await this.of(writes)}, ${end}`);
+    for (const start of startsBelow(this.#snapshots.observer)) {
+      texts.push(`from ${display(start)}: ${await this.#run(program, start, path)}`);
     }
     return `lio(${texts.join('; ')})`;
   }
+
+  /** Afterwards each cell gets its old value back, so that all runs start alike. */
+  async #run(program: object, start: Formula, path: Path): Promise<string> {
+    const snapshots = this.#snapshots;
+    const writes: string[] = [];
+    const oldValues = new Map<Cell, unknown>();
+    const run = newRun({ monitor: this.monitor }, ['monitor']);
+    run.spy = (place, value) => {
+      const cell = kindOf(place) === 'Ref' && cellOf(place);
+      if (cell && !oldValues.has(cell)) oldValues.set(cell, cell.value);
+      if (!snapshots.sees(insideOf(place).label)) return;
+      try {
+        // At once, because the program may change the value later.
+        writes.push(`${snapshots.of(value, path)} to ${snapshots.nameOf(place)}`);
+      } catch (thrown) {
+        throw halt(run, thrown);
+      }
+    };
+    try {
+      const { label, value, failure } = await complete(run, program, start);
+      const end = snapshots.sees(label)
+        ? `${snapshots.outcome(value, failure, path)} at ${display(label)}`
+        : HIDDEN;
+      return await this.#withPrograms(`writes [${writes.join(', ')}], ${end}`);
+    } finally {
+      for (const [cell, value] of oldValues) cell.value = value;
+    }
+  }
 }
 
-/** The view of what `get` gives, resolves to, or throws. */
-export function viewOf(viewer: Viewer, get: () => unknown): Promise<string> {
-  return new View(viewer).attempt(get);
+/** Starts one comparison, and gives the function that views each side of it. */
+export function viewer(observer: Formula, monitor = true): (result: Result) => Promise<string> {
+  const sharedUpTo = lastSerial();
+  return (result) => new View(observer, sharedUpTo, monitor).of(result);
+}
+
+/** What `get` gives, resolves to, or throws. */
+export async function resultOf<A>(get: () => A | Promise<A>): Promise<Result<A>> {
+  try {
+    const value = get();
+    return { value: value instanceof Promise ? await value : value };
+  } catch (thrown) {
+    return { thrown };
+  }
 }

@@ -7,8 +7,8 @@ import { bundle, EVERYTHING, gzippedSize, TYPICAL } from '../../tools/bundle.js'
 import { withScratch } from '../../tools/project.js';
 
 test('the bundles keep to their budgets', async () => {
-  expect(await gzippedSize(EVERYTHING)).toBeLessThanOrEqual(7200);
-  expect(await gzippedSize(TYPICAL)).toBeLessThanOrEqual(5000);
+  expect(await gzippedSize(EVERYTHING)).toBeLessThanOrEqual(7250);
+  expect(await gzippedSize(TYPICAL)).toBeLessThanOrEqual(5050);
 });
 
 test('a user of LIO does not bundle Fac', async () => {

@@ -7,13 +7,17 @@ import {
   label,
   Labeled,
   LIO,
+  modifyRef,
   newRef,
   Public,
+  read,
+  readRef,
   toLabeled,
   unlabel,
   write,
+  writeRef,
 } from 'typed-ifc';
-import { privilege, project, run, runSync, service } from 'typed-ifc/trusted';
+import { privilege, project, run, runSync, service, sink, source } from 'typed-ifc/trusted';
 import { describe, expect, test } from 'vitest';
 import { checkNoninterference, checkTransparency, equivalent } from 'typed-ifc/testing';
 import { finance, hr, recorder, unchecked } from '../runtime/support.js';
@@ -27,6 +31,17 @@ const cyclic = (n: number) => {
   list.push(list);
   return list;
 };
+class Coded extends Error {
+  readonly #code: number;
+  constructor(code: number) {
+    super();
+    this.#code = code;
+  }
+  get code() {
+    return this.#code;
+  }
+}
+class Other extends Error {}
 const { out: log } = recorder(Public, 'log');
 const { out: hrFile } = recorder(hr);
 
@@ -37,6 +52,12 @@ describe('observer equivalence', () => {
     ['a number and its text', 1, '1', false, false],
     ['errors', new Error('a'), new Error('b'), false, false],
     ['errors made in different places', new Error('a'), (() => new Error('a'))(), true, true],
+    ['classes of errors', new Other(), new Error(), false, false],
+    ['getters of errors', new Coded(1), new Coded(2), false, false],
+    ['DOM exceptions', new DOMException('a'), new DOMException('b'), false, false],
+    ['the fields of a match', /a/.exec('a1'), /a/.exec('a2'), false, false],
+    ['the fields of a date', Object.assign(new Date(0), { a: 1 }), new Date(0), false, false],
+    ['a hole and undefined', new Array(1), [undefined], false, false],
     ['labeled values', label(hr, 1), label(hr, 2), true, false],
     ['the labels of values', label(hr, 1), label(finance, 1), false, false],
     ['a value and a delayed failure', label(hr, 1), broken(1), true, false],
@@ -100,8 +121,8 @@ describe('checkNoninterference', () => {
   test('finds a leak in a write, and prints the smallest pair with its seed', async () => {
     const failure = checkNoninterference(leak, { ...options, monitor: false });
     await expect(failure).rejects.toThrow(/Noninterference fails \(seed 1, shrunk \d+ times\)/);
-    await expect(failure).rejects.toThrow(/label\(hr, 0\)\n.*\["log", false\]/);
-    await expect(failure).rejects.toThrow(/label\(hr, 1001\)\n.*\["log", true\]/);
+    await expect(failure).rejects.toThrow(/label\(hr, 0\)\n.*false to Sink\(Public\) "log"/);
+    await expect(failure).rejects.toThrow(/label\(hr, 1001\)\n.*true to Sink\(Public\) "log"/);
   });
 
   test.each<[string, (v: Labeled<'hr', number>) => unknown]>([
@@ -137,6 +158,107 @@ describe('checkNoninterference', () => {
     await expect(checkNoninterference(f, options)).rejects.toThrow(/Noninterference fails/);
   });
 
+  const released = (v: Labeled<'hr', number>) => declassify(privilege(hr), v, Public).bind(unlabel);
+  const cell = runSync(newRef(Public, 0));
+  const [first, second] = [sink(Public, () => 0), sink(Public, () => 0)];
+
+  test.each<[string, (n: number) => LIO<never, unknown>]>([
+    ['a write to a reference', (n) => writeRef(cell, n)],
+    ['a change to a reference', (n) => modifyRef(cell, () => n)],
+    ['the choice of a sink', (n) => write(n % 2 ? first : second, 'x')],
+    [
+      'a value that changes after it is written',
+      (n) => {
+        const batch = [n];
+        return write(log, batch).map(() => (batch.length = 0));
+      },
+    ],
+    ['a program that is written', (n) => write(log, LIO.of(n))],
+  ])('tells %s of a secret from that of a constant', async (_, use) => {
+    const check = (f: (n: number) => number) =>
+      checkNoninterference((v) => released(v).map(f).bind(use), options);
+    await expect(check((n) => n)).rejects.toThrow(/Noninterference fails/);
+    await expect(check(() => 1)).resolves.toBeUndefined();
+  });
+
+  test('starts each run from the same references, and leaves them as they were', async () => {
+    const count = () => modifyRef(cell, (n) => n + 1).bind(() => readRef(cell));
+    await checkNoninterference(count, options);
+    expect(runSync(readRef(cell))).toBe(0);
+  });
+
+  test('passes a function that makes its own sinks and references', async () => {
+    const own = () =>
+      newRef(Public, 0)
+        .bind((ref) => writeRef(ref, 1))
+        .bind(() => write(sink(Public, String), 1));
+    await expect(checkNoninterference(own, options)).resolves.toBeUndefined();
+  });
+
+  test('varies a secret in a set, a reference or a source', async () => {
+    const inputs = fc.record({
+      set: salary.map((v) => new Set([v])),
+      ref: fc.nat().map((n) => runSync(newRef(hr, n))),
+      from: fc.nat().map((n) => source(hr, () => n)),
+    });
+    type Input = typeof inputs extends fc.Arbitrary<infer T> ? T : never;
+    const readers: ((input: Input) => LIO<'hr', unknown>)[] = [
+      ({ set }) => unlabel(Labeled.all([...set])),
+      ({ ref }) => readRef(ref),
+      ({ from }) => read(from),
+    ];
+    for (const reader of readers) {
+      await checkNoninterference((input) => [input, reader(input)], { ...options, inputs });
+      await expect(
+        checkNoninterference((input) => run(reader(input), { observer: hr }), {
+          ...options,
+          inputs,
+        }),
+      ).rejects.toThrow(/Noninterference fails/);
+    }
+  });
+
+  test.each<[string, (v: Labeled<string, number>) => unknown]>([
+    ['an instance', (v) => Object.assign(new Other(), { list: [v] })],
+    ['a visible reference', (v) => runSync(newRef(Public, v))],
+  ])('refuses a secret that it cannot vary, in %s', async (_, wrap) => {
+    const check = (wrapped: fc.Arbitrary<Labeled<string, number>>) =>
+      checkNoninterference(() => 0, { ...options, inputs: fc.tuple(salary, wrapped.map(wrap)) });
+    await expect(check(salary)).rejects.toThrow(/cannot be varied/);
+    await expect(check(fc.constant(label(Public, 1)))).resolves.toBeUndefined();
+  });
+
+  test('blames state between calls, and not the secret', async () => {
+    let calls = 0;
+    await expect(checkNoninterference(() => calls++, options)).rejects.toThrow(/make all state/);
+  });
+
+  test('refuses a function that always throws, unless it is the monitor that refuses', async () => {
+    await expect(checkNoninterference(() => BigInt('x'), options)).rejects.toThrow(/SyntaxError/);
+    await checkNoninterference((v) => runSync(unchecked(unlabel(v))), options);
+  });
+
+  test('skips what fc.pre skips', async () => {
+    const parity = (v: Labeled<'hr', number>) => {
+      const isEven = runSync(released(v)) % 2 === 0;
+      fc.pre(isEven);
+      return isEven;
+    };
+    await checkNoninterference(parity, options);
+    await expect(
+      checkNoninterference(() => fc.pre(false), { ...options, runs: 2 }),
+    ).rejects.toThrow(/gave up/);
+  });
+
+  test.each([{ runs: 0 }, { runs: -1 }, { runs: NaN }, { seed: 'x' }, { monitor: 0 }])(
+    'refuses the option %o',
+    async (bad) => {
+      await expect(checkNoninterference(leak, { ...options, ...(bad as object) })).rejects.toThrow(
+        new RegExp(`^typed-ifc: .*${Object.keys(bad).join()}`),
+      );
+    },
+  );
+
   test('finds the paper’s isAlicePos', async () => {
     const inputs = fc.integer().map((n) => facet(hr, Fac.of(n), Fac.of(0)));
     await checkNoninterference((f) => f.map((n) => n > 0), { ...options, inputs });
@@ -152,9 +274,11 @@ describe('checkNoninterference', () => {
     await expect(checkNoninterference(leak, { ...options, inputs: [] as never })).rejects.toThrow(
       /fast-check arbitrary/,
     );
-    await expect(checkNoninterference(() => String, options)).rejects.toThrow(
-      /functions cannot be compared/,
-    );
+    for (const f of [() => String, () => write(log, String).catch(() => LIO.of(0))]) {
+      await expect(checkNoninterference(f, options)).rejects.toThrow(
+        /functions cannot be compared/,
+      );
+    }
   });
 });
 
@@ -185,5 +309,9 @@ describe('checkTransparency', () => {
       /on every input/,
     );
     await expect(checkTransparency((_, f) => f.bind(Fac.of), options)).rejects.toThrow(/m\.of/);
+    await expect(checkTransparency((_, f) => Fac.all([f]), options)).rejects.toThrow(/not Fac/);
+    await expect(checkTransparency((_, f) => f.map(() => BigInt('x')), options)).rejects.toThrow(
+      /SyntaxError/,
+    );
   });
 });
