@@ -51,6 +51,18 @@ function withExtensions(pattern: string): string {
   return `${anyFile}.{ts,tsx,mts,cts,js,jsx,mjs,cjs}`;
 }
 
+/**
+ * Safe files import each other unchecked, so none may go unlinted. These patterns undo any earlier
+ * `ignores` of such a file, or of a folder above it.
+ */
+function unignored(files: readonly string[]): string[] {
+  const paths = files.flatMap((pattern) => [
+    ...Array.from(pattern.matchAll(/\//g), ({ index }) => pattern.slice(0, index + 1)),
+    pattern,
+  ]);
+  return [...paths.map((path) => `!${path}`), '**/node_modules/', '.git/'];
+}
+
 function safe(options: SafeOptions): Linter.Config[] {
   const { files, trusted = [], ...others } = { ...options };
   const settings = {
@@ -62,6 +74,7 @@ function safe(options: SafeOptions): Linter.Config[] {
   if (settings.files.length === 0)
     throw new TypeError('typed-ifc: files is empty, so nothing would be checked.');
   return [
+    { name: 'typed-ifc/unignore', ignores: unignored(settings.files) },
     {
       name: 'typed-ifc/safe',
       files: settings.files,

@@ -87,6 +87,25 @@ test('a folder with a dot in its name is checked', async () => {
   expect(found.get('app.v2/a.ts')).toHaveLength(1);
 });
 
+test.each(['**/generated/**', 'src/app/generated', 'src/app/generated/', '**/*.gen.ts', 'src/'])(
+  'a safe file is checked although an earlier config ignores %s',
+  async (ignored) => {
+    const files = {
+      'tsconfig.json': STRICT_PROJECT,
+      'src/app/generated/client.gen.ts': printer,
+      'src/app/node_modules/library/index.ts': printer,
+      'dist/out.js': '',
+    };
+    const overrideConfig = [{ ignores: [ignored, 'dist'] }, ...ifc.safe({ files: ['src/app'] })];
+    const results = await withScratch(files, (cwd) =>
+      new ESLint({ cwd, overrideConfigFile: true, overrideConfig }).lintFiles(['.']),
+    );
+    expect(
+      results.map(({ filePath, messages }) => [path.basename(filePath), messages[0]?.ruleId]),
+    ).toEqual([['client.gen.ts', 'ifc/globals']]);
+  },
+);
+
 test('patterns are relative to the config file, wherever ESLint is started', async () => {
   const files = {
     'tsconfig.json': STRICT_PROJECT,

@@ -1,8 +1,9 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import ts = require('typescript');
-import type { Node } from '../ast.js';
+import type { Node, Variable } from '../ast.js';
 import type { File } from '../file.js';
 import { rule } from '../rule.js';
+import { isCallable, isPrimitive, partsOf } from '../types.js';
 
 type Assertion = TSESTree.TSAsExpression | TSESTree.TSTypeAssertion;
 
@@ -17,6 +18,26 @@ function typesEmptyContainer(file: File, node: Assertion): boolean {
   return expression.type === 'ObjectExpression' && expression.properties.length === 0 && !!isRecord;
 }
 
+/** Every value has the type `{}`, and the compiler lets that pass for any record. */
+function passesForRecord(file: File, node: Node): boolean {
+  const isAnything = (type: ts.Type): boolean =>
+    !!(type.flags & ts.TypeFlags.Object) &&
+    type.getProperties().length === 0 &&
+    !type.getStringIndexType() &&
+    !isCallable(file, type);
+  const expected = partsOf(file, file.typeOf(node)).some(isAnything) && file.expectedType(node);
+  return !!expected && partsOf(file, expected).some((part) => part.getStringIndexType());
+}
+
+function mayHoldAnything(file: File, variable: Variable | undefined): boolean {
+  const declared = variable?.identifiers[0];
+  if (!declared || isPrimitive(file, file.typeOf(declared))) return false;
+  const { parent } = declared;
+  const isLiteral =
+    parent.type === 'VariableDeclarator' && parent.init?.type === 'ObjectExpression';
+  return !(isLiteral && parent.parent.kind === 'const');
+}
+
 export const assertions = rule(
   {
     assertion:
@@ -25,6 +46,8 @@ export const assertions = rule(
       'The compiler does not check a type predicate, so it can drop a label. Leave the return type out, and TypeScript infers a checked one.',
     declaration:
       'The compiler takes this declaration on trust, so it can drop a label or name a global that prints. Write one implementation with its real type, or import it from a trusted file.',
+    record:
+      'A value of type `{}` may be anything. As a record, its keys lead to constructors, and to state that all code shares. Give it its real type, or read a field after testing for it with `in`.',
     comment: 'This comment can hide the compile error for a leak. Remove it, and fix the error.',
   },
   ({ file, report }) => ({
@@ -32,6 +55,12 @@ export const assertions = rule(
       for (const comment of file.source.getAllComments()) {
         if (/@ts-(?!check)/i.test(comment.value)) report(comment, 'comment');
       }
+      for (const [name, variable] of file.references) {
+        if (mayHoldAnything(file, variable) && passesForRecord(file, name)) report(name, 'record');
+      }
+    },
+    'CallExpression, MemberExpression'(node: Node) {
+      if (passesForRecord(file, node)) report(node, 'record');
     },
     'TSAsExpression, TSTypeAssertion'(node: Assertion) {
       if (file.source.getText(node.typeAnnotation) !== 'const' && !typesEmptyContainer(file, node))
