@@ -1,7 +1,7 @@
 // The two flow rules. Each is a condition, which gives a readable error. On a type parameter a
 // condition stays unresolved, and the compiler then asks for a value that fits both branches.
 // `Leak` states the same rule by assignability, so that helpers generic in their label compile.
-import type { AnyEffects, WritesOf } from './effects.js';
+import type { AnyEffects, AnyLIO, WritesOf } from './effects.js';
 import type { identity, reads } from './phantom.js';
 
 declare const nothing: unique symbol;
@@ -23,12 +23,17 @@ export interface Leak<Read, Verb, To> {
   readonly [identity]: (label: Read) => To;
 }
 
+/** A value that is no program is inferred as the bound, which writes everywhere. */
+type Verb<Next> = AnyLIO extends Next
+  ? 'must be followed by an LIO; for a plain value, use map'
+  : 'may not flow to';
+
 /** For sequencing: `Next`, if `Read` flows to everywhere that it writes. */
 export type MayFollow<Read extends string, Next extends AnyEffects> = [Read] extends [
   WritesOf<Next>,
 ]
   ? Next
-  : Leak<Read, 'may not flow to', Shown<WritesOf<Next>>>;
+  : Leak<Read, Verb<Next>, Shown<WritesOf<Next>>>;
 
 /** For handing a result over: `M`, if what it has read flows to `To`. */
 export type MustFlow<M extends { readonly [reads]: string }, To extends string> = [

@@ -43,6 +43,7 @@ const mistakes = [
     'write(log',
     /"hr", "may not flow to", Public/,
   ],
+  ['unlabel(salary).bind((n) => n + 1);', 'n + 1', /followed by an LIO/],
   ['tag(String(1));', 'String', /one string literal/],
   ['lattice({ a: ["b"], b: ["a"] });', '', /cycle", "a" \| "b"/],
   ['lattice({ a: [], b: ["c"] });', '', /not declared", "c"/],
