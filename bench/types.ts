@@ -7,7 +7,7 @@ export async function types(): Promise<Row[]> {
   const rows: Row[] = [];
   for (const compiler of ['6.0', '7'] as const) {
     const rounds: Record<'ours' | 'effect' | 'large', TypeCost>[] = [];
-    for (let round = 0; round < 3; round++) {
+    for (let round = 0; round < 7; round++) {
       rounds.push({
         ours: await typeCost(compiler, 'ours', 1000),
         effect: await typeCost(compiler, 'effect', 1000),

@@ -11,7 +11,7 @@ import { typed } from './seal.js';
 interface AnyFac extends Opaque<'Fac'>, HasValue {}
 
 // Apart from `Fac`, so that the compiler instantiates them once.
-interface Operations extends Opaque<'Fac'> {
+interface Operations {
   /**
    * Goes on, for each observer, from the value that they see.
    * @example
@@ -35,7 +35,7 @@ interface Operations extends Opaque<'Fac'> {
  * @example
  * const salary: Fac<number | string> = facet(tag('hr'), Fac.of(5200), Fac.of('hidden'));
  */
-export interface Fac<out A> extends Operations {
+export interface Fac<out A> extends Opaque<'Fac'>, Operations {
   readonly [value]: A;
 }
 

@@ -10,7 +10,7 @@ import { callback, expected, isObject, list, silenced } from './misuse.js';
 import { seal, typed } from './seal.js';
 
 // Apart from `Labeled`, so that the compiler instantiates it once.
-interface Operations extends Opaque<'Labeled'> {
+interface Operations {
   /**
    * Applies a pure function under the same label. An exception is delayed inside the result.
    * @example
@@ -28,7 +28,7 @@ interface Operations extends Opaque<'Labeled'> {
  * @example
  * const salary: Labeled<'hr', number> = label(tag('hr'), 5200);
  */
-export interface Labeled<out L extends string, out A> extends Operations {
+export interface Labeled<out L extends string, out A> extends Opaque<'Labeled'>, Operations {
   readonly [reads]: L;
   readonly [value]: A;
 }

@@ -35,7 +35,7 @@ export interface Step<out Lc extends string, in W extends string = Lc>
 // their receiver as `this`, so that the interface keeps its variance. `Next` defaults to `never`
 // so that a refused call causes no second error in the call around it. They stand apart from `LIO`
 // so that the compiler instantiates them once, and not for each program.
-interface Operations extends Opaque<'LIO'> {
+interface Operations {
   /**
    * Goes on with the program that `next` gives. What was read must flow to all that it writes.
    * @example
@@ -98,7 +98,7 @@ interface Operations extends Opaque<'LIO'> {
  * const salary: LIO<'hr', number> = unlabel(label(tag('hr'), 5200));
  */
 export interface LIO<out Lc extends string, out A, in W extends string = Lc>
-  extends Operations, Effects<Lc, W> {
+  extends Opaque<'LIO'>, Operations, Effects<Lc, W> {
   readonly [value]: A;
 
   /** Makes `yield*` work inside `LIO.gen`. */

@@ -1,10 +1,13 @@
 import type { Opaque, reads, value, writes } from './phantom.js';
 
-/** What the compiler knows of a computation: it reads at most `R`, and writes where `W` may flow. */
-export interface Effects<out R extends string, in W extends string> {
+/**
+ * What the compiler knows of a computation: it reads at most `R`, and writes where `W` may flow.
+ * As an interface, it would be instantiated anew for each program that extends it.
+ */
+export type Effects<out R extends string, in W extends string> = {
   readonly [reads]: R;
   readonly [writes]: (label: W) => void;
-}
+};
 
 export type AnyEffects = Effects<string, never>;
 

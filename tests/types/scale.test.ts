@@ -71,6 +71,6 @@ test.each(['6.0', '7'] as const)(
       typeCost(compiler, 'ours', 1000),
       typeCost(compiler, 'effect', 1000),
     ]);
-    expect(ours.instantiations).toBeLessThanOrEqual(Math.min(effect.instantiations, 145_000));
+    expect(ours.instantiations).toBeLessThanOrEqual(Math.min(effect.instantiations, 135_000));
   },
 );
