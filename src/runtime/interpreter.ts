@@ -24,6 +24,9 @@ function yielded(step: unknown): Program {
     : expected('yield* before an LIO, not yield', step);
 }
 
+const perform = (fiber: Fiber, step: Program): unknown =>
+  (Program.first(step) as Action)(fiber, Program.second(step));
+
 /** Pops frames up to the nearest one that handles a failure, and adds the context passed. */
 function unwind(fiber: Fiber, failure: LIOError): LIOError {
   const passed: string[] = [];
@@ -47,6 +50,16 @@ function proceed(fiber: Fiber, program: Program | undefined, failure?: LIOError)
     while (program) {
       const op = Program.op(program);
       const first = Program.first(program);
+      // The commonest shape needs a frame only if it waits: a failure would pass the frame by.
+      if (op === Op.Bind && Program.op(first as Program) === Op.Act) {
+        value = perform(fiber, first as Program);
+        if (value === PENDING) {
+          stack.push(program);
+          return false;
+        }
+        program = programOf((Program.second(program) as Callback)(value));
+        continue;
+      }
       if (op >= Op.Bind) {
         if (op === Op.Context) {
           fiber.context = { text: Program.second(program) as string, outer: fiber.context };
@@ -56,7 +69,7 @@ function proceed(fiber: Fiber, program: Program | undefined, failure?: LIOError)
         continue;
       }
       if (op === Op.Act) {
-        value = (first as Action)(fiber, Program.second(program));
+        value = perform(fiber, program);
         if (value === PENDING) return false;
       } else if (op === Op.Of) {
         value = first;
