@@ -55,12 +55,6 @@ test.each<[string, () => unknown, RegExp]>([
   ['a value for a program', () => runSync(js(SECRET)), /expected an LIO/],
   ['a program for a list', () => LIO.all(js(LIO.of(SECRET))), /expected an array/],
   ['a hole in a list', () => LIO.all(js(Array(1))), /expected an LIO/],
-  ['a callback that gives no LIO', inProgram((text) => text), /expected an LIO, such as LIO.of/],
-  [
-    'a callback that gives a promise',
-    inProgram((text) => Promise.resolve(text)),
-    /a promise; do async work in a source/,
-  ],
   [
     'yield without a star',
     inProgram((text) =>
@@ -125,6 +119,23 @@ test.each<[string, () => unknown, RegExp]>([
   const error = thrownBy(misuse);
   expect(error.message).toMatch(advice);
   expect(dump(error)).not.toContain(SECRET);
+});
+
+// The interpreter checks each of these callbacks in a place of its own.
+describe.each<[string, (f: never) => unknown]>([
+  ['bind on one step', (f) => unlabel(secret).bind(f)],
+  ['bind on any other program', (f) => LIO.of(1).bind(f)],
+  ['catch', (f) => LIO.throw('failed').catch(f)],
+  ['finally', (f) => LIO.of(1).finally(f)],
+])('a callback of %s', (_, program) => {
+  test.each([
+    ['no LIO', () => SECRET, /expected an LIO, such as LIO.of/],
+    ['a promise', () => Promise.resolve(SECRET), /a promise; do async work in a source/],
+  ])('that gives %s gets an error that says what to do, and holds no secret', (_, f, advice) => {
+    const error = thrownBy(inProgram(() => program(js(f))));
+    expect(error.message).toMatch(advice);
+    expect(dump(error)).not.toContain(SECRET);
+  });
 });
 
 test('run and evaluate reject, and do not throw', async () => {
