@@ -1,6 +1,6 @@
 import { Fac, facet, principal } from 'typed-ifc';
 import { project } from 'typed-ifc/trusted';
-import * as paper from '../tools/programs/model.js';
+import * as paper from '../evidence/programs/model.js';
 import { atMost, checkSameResult, medians, range, times } from './measure.js';
 import type { Row } from './measure.js';
 

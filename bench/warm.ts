@@ -1,6 +1,6 @@
 // An application runs every kind of operation, and then the engine can specialize on none.
 import { Effect, Ref } from 'effect';
-import { interpretMany } from '../tools/programs/evidence.js';
+import { interpretMany } from '../evidence/programs/evidence.js';
 
 export async function runEveryOperation(): Promise<void> {
   await interpretMany(2000);

@@ -1,11 +1,11 @@
 // Judges generated programs. They have literal labels, and no cast, side effect or release.
-import { BITS, withTags } from '../tools/programs/implementation.js';
-import { erase, interference, writesSeen } from '../tools/programs/observation.js';
-import { randomFacetProgram, randomProgram } from '../tools/programs/program.js';
-import type { Program } from '../tools/programs/program.js';
-import { verdicts } from '../tools/programs/theorems.js';
-import { declarations, executeAll, IMPORTS, load } from '../tools/programs/world.js';
-import type { Transcript } from '../tools/programs/world.js';
+import { BITS, withTags } from '../evidence/programs/implementation.js';
+import { erase, interference, writesSeen } from '../evidence/programs/observation.js';
+import { randomFacetProgram, randomProgram } from '../evidence/programs/program.js';
+import type { Program } from '../evidence/programs/program.js';
+import { verdicts } from '../evidence/programs/theorems.js';
+import { declarations, executeAll, IMPORTS, load } from '../evidence/programs/world.js';
+import type { Transcript } from '../evidence/programs/world.js';
 import { withScratch } from '../tools/project.js';
 import { lintFolder, STRICT_PROJECT } from '../tools/safe-mode.js';
 import { judge, REJECTED } from './score.js';

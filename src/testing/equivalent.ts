@@ -1,5 +1,5 @@
 import type { AnyLabel } from '../types/label.js';
-import { formulaOf } from '../runtime/label.js';
+import { formulaOf } from '../runtime/labels/label.js';
 import { resultOf, viewer } from './view.js';
 
 /**

@@ -1,8 +1,8 @@
-import type { Formula } from '../runtime/formula.js';
-import { inside } from '../runtime/handle.js';
-import { COPY } from '../runtime/misuse.js';
-import type { Cell } from '../runtime/ref.js';
-import { typed } from '../runtime/seal.js';
+import type { Formula } from '../runtime/labels/formula.js';
+import { inside } from '../runtime/plumbing/handle.js';
+import { COPY } from '../runtime/plumbing/misuse.js';
+import type { Cell } from '../runtime/programs/ref.js';
+import { typed } from '../runtime/plumbing/seal.js';
 
 /** `'Labeled'`, `'LIO'`, `'Fac'`, `'Label'` and so on for a value that the library made. */
 export function kindOf(value: object): string | undefined {

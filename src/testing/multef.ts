@@ -1,7 +1,7 @@
 import type { AnyLabel } from '../types/label.js';
-import { Fac, facet } from '../runtime/fac.js';
-import { expected } from '../runtime/misuse.js';
-import { typed } from '../runtime/seal.js';
+import { Fac, facet } from '../runtime/facets/fac.js';
+import { expected } from '../runtime/plumbing/misuse.js';
+import { typed } from '../runtime/plumbing/seal.js';
 
 /**
  * The paper's interface to faceted values. A client that takes its constructors from here, and

@@ -1,7 +1,7 @@
 import type { AnyLabel } from '../types/label.js';
-import { LIOError } from '../runtime/error.js';
-import { formulaOf } from '../runtime/label.js';
-import { callback, checkOptions, expected, misuse } from '../runtime/misuse.js';
+import { LIOError } from '../runtime/labeled/error.js';
+import { formulaOf } from '../runtime/labels/label.js';
+import { callback, checkOptions, expected, misuse } from '../runtime/plumbing/misuse.js';
 import { reveal } from './reveal.js';
 import { search, SEARCH_OPTIONS, skipIfAsked, threw } from './search.js';
 import type { SearchOptions } from './search.js';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
-import { nodeOf } from '../runtime/facet-node.js';
-import type { Node } from '../runtime/facet-node.js';
-import { display } from '../runtime/formula.js';
-import { inside } from '../runtime/handle.js';
-import { contentsOf } from '../runtime/labeled.js';
-import { isObject } from '../runtime/misuse.js';
-import type { Port } from '../runtime/port.js';
+import { nodeOf } from '../runtime/facets/facet-node.js';
+import type { Node } from '../runtime/facets/facet-node.js';
+import { display } from '../runtime/labels/formula.js';
+import { inside } from '../runtime/plumbing/handle.js';
+import { contentsOf } from '../runtime/labeled/labeled.js';
+import { isObject } from '../runtime/plumbing/misuse.js';
+import type { Port } from '../runtime/programs/port.js';
 import { cellOf, insideOf, isRecord, kindOf } from './kind.js';
 
 const sourceNumbers = new WeakMap<object, number>();

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expected, isObject, misuse } from '../runtime/misuse.js';
+import { expected, isObject, misuse } from '../runtime/plumbing/misuse.js';
 
 export interface SearchOptions<Input> {
   /** A fast-check arbitrary for the input. */

@@ -1,12 +1,12 @@
 // What an observer can see of a value at one moment, as text. It runs no program: `view.ts` does.
-import { display, flows } from '../runtime/formula.js';
-import type { Formula } from '../runtime/formula.js';
-import { serialOf } from '../runtime/handle.js';
-import { formulaOf, toLabel } from '../runtime/label.js';
-import { contentsOf } from '../runtime/labeled.js';
-import { isObject, misuse } from '../runtime/misuse.js';
-import { project } from '../runtime/project.js';
-import { typed } from '../runtime/seal.js';
+import { display, flows } from '../runtime/labels/formula.js';
+import type { Formula } from '../runtime/labels/formula.js';
+import { serialOf } from '../runtime/plumbing/handle.js';
+import { formulaOf, toLabel } from '../runtime/labels/label.js';
+import { contentsOf } from '../runtime/labeled/labeled.js';
+import { isObject, misuse } from '../runtime/plumbing/misuse.js';
+import { project } from '../runtime/facets/project.js';
+import { typed } from '../runtime/plumbing/seal.js';
 import { cellOf, insideOf, isRecord, kindOf } from './kind.js';
 
 export const HIDDEN = '<hidden>';

@@ -1,8 +1,8 @@
 import type { AnyLabel } from '../types/label.js';
-import type { Fac } from '../runtime/fac.js';
-import { formulaOf } from '../runtime/label.js';
-import { callback, checkOptions, isMisuse, misuse } from '../runtime/misuse.js';
-import { project } from '../runtime/project.js';
+import type { Fac } from '../runtime/facets/fac.js';
+import { formulaOf } from '../runtime/labels/label.js';
+import { callback, checkOptions, isMisuse, misuse } from '../runtime/plumbing/misuse.js';
+import { project } from '../runtime/facets/project.js';
 import { faceted, maybeOf, standard } from './multef.js';
 import type { Multef } from './multef.js';
 import { reveal } from './reveal.js';

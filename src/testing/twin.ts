@@ -1,12 +1,12 @@
 // Makes, from two independent samples, an input that the observer cannot tell from the first.
-import { branch, leaf, nodeOf } from '../runtime/facet-node.js';
-import type { Node } from '../runtime/facet-node.js';
-import { flows } from '../runtime/formula.js';
-import type { Formula } from '../runtime/formula.js';
-import { inside, toHandle } from '../runtime/handle.js';
-import { contentsOf, toLabeledValue } from '../runtime/labeled.js';
-import { isObject, misuse } from '../runtime/misuse.js';
-import type { Port } from '../runtime/port.js';
+import { branch, leaf, nodeOf } from '../runtime/facets/facet-node.js';
+import type { Node } from '../runtime/facets/facet-node.js';
+import { flows } from '../runtime/labels/formula.js';
+import type { Formula } from '../runtime/labels/formula.js';
+import { inside, toHandle } from '../runtime/plumbing/handle.js';
+import { contentsOf, toLabeledValue } from '../runtime/labeled/labeled.js';
+import { isObject, misuse } from '../runtime/plumbing/misuse.js';
+import type { Port } from '../runtime/programs/port.js';
 import { cellOf, insideOf, isRecord, kindOf } from './kind.js';
 
 function twinNode(observer: Formula, node: Node, donor: Node): Node {

@@ -1,11 +1,11 @@
 // All that an observer can see of a value, as text, with what its programs do when they run.
 // Two values are equivalent when their views are equal.
-import { halt } from '../runtime/fiber.js';
-import { BOTTOM, clausesOf, conjoin, display, ofClause } from '../runtime/formula.js';
-import type { Formula } from '../runtime/formula.js';
-import { lastSerial } from '../runtime/handle.js';
-import type { Cell } from '../runtime/ref.js';
-import { complete, newRun } from '../runtime/run.js';
+import { halt } from '../runtime/programs/fiber.js';
+import { BOTTOM, clausesOf, conjoin, display, ofClause } from '../runtime/labels/formula.js';
+import type { Formula } from '../runtime/labels/formula.js';
+import { lastSerial } from '../runtime/plumbing/handle.js';
+import type { Cell } from '../runtime/programs/ref.js';
+import { complete, newRun } from '../runtime/programs/run.js';
 import { cellOf, insideOf, kindOf } from './kind.js';
 import { HIDDEN, Snapshots } from './snapshot.js';
 import type { Path, Result } from './snapshot.js';

@@ -1,4 +1,4 @@
-import type { AuditEvent } from '../runtime/audit.js';
+import type { AuditEvent } from './audit.js';
 import type { AnyLabel, Label } from './label.js';
 import type { Signal } from './signal.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { compileMany, describeShares } from '../../tools/programs/evidence.js';
-import { randomProgram } from '../../tools/programs/program.js';
-import { verdicts } from '../../tools/programs/theorems.js';
+import { compileMany, describeShares } from '../../evidence/programs/evidence.js';
+import { randomProgram } from '../../evidence/programs/program.js';
+import { verdicts } from '../../evidence/programs/theorems.js';
 
 test('2,000 programs that compile never trip the monitor, and are noninterfering without it', async () => {
   const shares = await compileMany(2000);

@@ -3,11 +3,11 @@ import { tag } from 'typed-ifc';
 import type { Fac } from 'typed-ifc';
 import { checkTransparency } from 'typed-ifc/testing';
 import { expect, test } from 'vitest';
-import { interpretMany } from '../../tools/programs/evidence.js';
-import { withTags } from '../../tools/programs/implementation.js';
-import { interference } from '../../tools/programs/observation.js';
-import { randomFacetProgram, randomFunction } from '../../tools/programs/program.js';
-import { executeAll, load } from '../../tools/programs/world.js';
+import { interpretMany } from '../../evidence/programs/evidence.js';
+import { withTags } from '../../evidence/programs/implementation.js';
+import { interference } from '../../evidence/programs/observation.js';
+import { randomFacetProgram, randomFunction } from '../../evidence/programs/program.js';
+import { executeAll, load } from '../../evidence/programs/world.js';
 
 const runsOf = (code: string, isFaceted = false, options = {}) =>
   executeAll(code, load(code, isFaceted), withTags, options);

@@ -1,10 +1,10 @@
 // Noninterference by itself, with no model to compare with. The mutation suite checks that this
 // catches each of the known bad designs.
 import { expect, test } from 'vitest';
-import { withTags } from '../../tools/programs/implementation.js';
-import { interference } from '../../tools/programs/observation.js';
-import { allPrograms, randomProgram } from '../../tools/programs/program.js';
-import { executeAll, load } from '../../tools/programs/world.js';
+import { withTags } from '../../evidence/programs/implementation.js';
+import { interference } from '../../evidence/programs/observation.js';
+import { allPrograms, randomProgram } from '../../evidence/programs/program.js';
+import { executeAll, load } from '../../evidence/programs/world.js';
 
 test('no observer tells runs apart that differ only in secrets', async () => {
   const random = Array.from(

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { allPrograms } from '../../tools/programs/program.js';
+import { allPrograms } from '../../evidence/programs/program.js';
 import {
   checkInterpreted,
   checkStaticSoundness,
   checkTransparency,
   verdicts,
-} from '../../tools/programs/theorems.js';
+} from '../../evidence/programs/theorems.js';
 
 const CORE = ['bind', 'catch', 'throw', 'toLabeled'];
 

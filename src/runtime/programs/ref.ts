@@ -1,0 +1,88 @@
+import type { Label } from '../../types/label.js';
+import type { Opaque, tags, value } from '../../types/phantom.js';
+import type { Formula } from '../labels/formula.js';
+import { inside, toHandle } from '../plumbing/handle.js';
+import { formulaOf } from '../labels/label.js';
+import type { LIO } from './lio.js';
+import { callback, silenced } from '../plumbing/misuse.js';
+import { guardWrite, taint } from './monitor.js';
+import { act } from './action.js';
+
+/**
+ * A mutable cell with the fixed label `L`. It is read and written, so it is invariant.
+ * @example
+ * const increment = (count: Ref<'hr', number>) => modifyRef(count, (n) => n + 1);
+ */
+export interface Ref<in out L extends string, in out A> extends Opaque<'Ref'> {
+  readonly [tags]: (label: L) => L;
+  readonly [value]: (value: A) => A;
+}
+
+export interface Cell {
+  readonly label: Formula;
+  value: unknown;
+}
+
+/**
+ * Makes a new cell, each time that it runs. It counts as a write to `l`.
+ * @example
+ * const total = newRef(tag('hr'), 0).bind(readRef);
+ */
+export function newRef<L extends string, A>(l: Label<L>, value: A): LIO<never, Ref<L, A>, L> {
+  const label = formulaOf(l);
+  return act((fiber) => {
+    guardWrite(fiber, label, 'newRef');
+    return toHandle('Ref', { label, value } satisfies Cell);
+  });
+}
+
+/**
+ * Raises the current label to cover a cell, and gives its value.
+ * @example
+ * const isZero = (count: Ref<'hr', number>) => readRef(count).map((n) => n === 0);
+ */
+export function readRef<L extends string, A>(ref: Ref<L, A>): LIO<L, A, string> {
+  const cell = inside<Cell>('Ref', ref);
+  return act((fiber) => {
+    taint(fiber, cell.label, 'readRef');
+    return cell.value;
+  });
+}
+
+/**
+ * Replaces the value of a cell. All that was read before must flow to its label.
+ * @example
+ * const reset = (count: Ref<'hr', number>) => writeRef(count, 0);
+ */
+export function writeRef<L extends string, A>(
+  ref: Ref<L, A>,
+  value: NoInfer<A>,
+): LIO<never, void, L> {
+  const cell = inside<Cell>('Ref', ref);
+  return act((fiber) => {
+    guardWrite(fiber, cell.label, 'writeRef');
+    fiber.run.spy?.(ref, value);
+    cell.value = value;
+  });
+}
+
+/**
+ * Reads and writes a cell in one step. If `f` throws, the cell keeps its value.
+ * @example
+ * const add = (total: Ref<'hr', number>, n: number) => modifyRef(total, (sum) => sum + n);
+ */
+export function modifyRef<L extends string, A>(
+  ref: Ref<L, A>,
+  f: (value: A) => NoInfer<A>,
+): LIO<L, void, L> {
+  const cell = inside<Cell>('Ref', ref);
+  const apply = callback(f);
+  return act((fiber) => {
+    guardWrite(fiber, cell.label, 'modifyRef');
+    // Whether `f` throws depends on the old value.
+    taint(fiber, cell.label, 'modifyRef');
+    const value = silenced(apply(cell.value));
+    fiber.run.spy?.(ref, value);
+    cell.value = value;
+  });
+}
