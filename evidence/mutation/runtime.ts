@@ -78,8 +78,8 @@ export const RUNTIME = [
     ],
   ]),
   ...inFile('runtime/programs/port.ts', [
-    ['a sink answers', 'return port.reply && reply;', 'return reply;'],
-    ['an async sink answers', 'of(port.reply && reply)', 'of(reply)'],
+    ['a sink answers', 'return port.reply ? reply : undefined;', 'return reply;'],
+    ['an async sink answers', 'of(port.reply ? reply : undefined)', 'of(reply)'],
   ]),
   ...inFile('runtime/programs/ref.ts', [
     ['newRef does not check', /guardWrite\(.*'newRef'\);/, ''],

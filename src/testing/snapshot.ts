@@ -52,7 +52,8 @@ export class Snapshots {
     const what = `${String(kindOf(handle))}(${display(label)})`;
     if (name) return `${what} ${JSON.stringify(name)}`;
     if (serialOf(handle) <= this.sharedUpTo) return `${what} #${serialOf(handle)}`;
-    return `new ${what} #${this.#newHandles.indexOf(handle) + 1 || this.#newHandles.push(handle)}`;
+    if (!this.#newHandles.includes(handle)) this.#newHandles.push(handle);
+    return `new ${what} #${this.#newHandles.indexOf(handle) + 1}`;
   }
 
   of(value: unknown, path: Path): string {

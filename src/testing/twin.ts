@@ -1,5 +1,5 @@
 // Makes, from two independent samples, an input that the observer cannot tell from the first.
-import { branch, leaf, nodeOf } from '../runtime/facets/facet-node.js';
+import { branch, facOf, leaf, nodeOf } from '../runtime/facets/facet-node.js';
 import type { Node } from '../runtime/facets/facet-node.js';
 import { flows } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
@@ -51,10 +51,7 @@ function twinSealed(observer: Formula, value: object, donor: object): unknown {
       : toLabeledValue(own.label, other.value, other.failure);
   }
   if (kind === 'Fac') {
-    const node = twinNode(observer, nodeOf(value), nodeOf(donor));
-    return node.first
-      ? branch(node.label, node.first, node.otherwise, node.next)
-      : leaf(node.value);
+    return facOf(twinNode(observer, nodeOf(value), nodeOf(donor)));
   }
   if ((kind !== 'Ref' && kind !== 'Source') || flows(insideOf(value).label, observer)) {
     return shared(observer, value);

@@ -32,8 +32,10 @@ class View {
     sharedUpTo: number,
     readonly monitor: boolean,
   ) {
-    const defer = (program: object, path: Path): string =>
-      `${MARK}${this.#programs.push([program, path]) - 1}${MARK}`;
+    const defer = (program: object, path: Path): string => {
+      this.#programs.push([program, path]);
+      return `${MARK}${this.#programs.length - 1}${MARK}`;
+    };
     this.#snapshots = new Snapshots(observer, sharedUpTo, defer);
   }
 

@@ -1,7 +1,7 @@
 import type { HasValue, ValueOf, ValuesOf } from '../../types/effects.js';
 import type { AnyLabel } from '../../types/label.js';
 import type { Opaque, value } from '../../types/phantom.js';
-import { branch, leaf, nodeOf } from './facet-node.js';
+import { bound, branch, leaf, nodeOf } from './facet-node.js';
 import { formulaOf } from '../labels/label.js';
 import { contentsOf } from '../labeled/labeled.js';
 import type { Labeled } from '../labeled/labeled.js';
@@ -77,8 +77,7 @@ type Collected = { readonly last: unknown; readonly rest: Collected } | undefine
 function all(values: unknown): unknown {
   let collected = leaf(undefined);
   for (const node of list(values, nodeOf)) {
-    const append = (rest: unknown): unknown =>
-      branch(undefined, node, undefined, (last) => leaf({ last, rest }));
+    const append = (rest: unknown): unknown => bound(node, (last) => leaf({ last, rest }));
     collected = typed(collected.bind(append));
   }
   return collected.map((items: Collected) => {

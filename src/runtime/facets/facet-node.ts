@@ -28,12 +28,12 @@ class SealedFac {
   }
 
   bind(next: unknown): unknown {
-    return branch(undefined, nodeOf(this), undefined, callback(next));
+    return bound(nodeOf(this), callback(next));
   }
 
   map(f: unknown): unknown {
     const apply = callback(f);
-    return branch(undefined, nodeOf(this), undefined, (value) => leaf(silenced(apply(value))));
+    return bound(nodeOf(this), (value) => leaf(silenced(apply(value))));
   }
 
   toString(): string {
@@ -50,16 +50,22 @@ export function nodeOf(f: unknown): Node {
   return SealedFac.open(f) ?? expected('a Fac, such as Fac.of(value)', f);
 }
 
-export function branch(
-  label: Node['label'],
-  first: Node['first'],
-  otherwise: Node['otherwise'],
-  next?: Callback,
-  value?: unknown,
-): SealedFac {
-  return new SealedFac({ label, first, otherwise, next, value, validFor: first ? 0 : EVERYONE });
-}
+const BLANK = {
+  label: undefined,
+  first: undefined,
+  otherwise: undefined,
+  next: undefined,
+  value: undefined,
+  validFor: 0,
+};
 
-export function leaf(value: unknown): SealedFac {
-  return branch(undefined, undefined, undefined, undefined, value);
-}
+export const branch = (label: Formula, first: Node, otherwise: Node): SealedFac =>
+  new SealedFac({ ...BLANK, label, first, otherwise });
+
+export const bound = (first: Node, next: Callback): SealedFac =>
+  new SealedFac({ ...BLANK, first, next });
+
+export const leaf = (value: unknown): SealedFac =>
+  new SealedFac({ ...BLANK, value, validFor: EVERYONE });
+
+export const facOf = (node: Node): SealedFac => new SealedFac(node);

@@ -63,7 +63,6 @@ export function asFailure(thrown: unknown, at: Formula): LIOError {
 
 export function addContext(error: LIOError, passed: readonly string[]): LIOError {
   const { kind, message, cause, context, label } = error;
-  return passed.length
-    ? create({ kind, message, cause, context: context.concat(passed), label })
-    : error;
+  if (passed.length === 0) return error;
+  return create({ kind, message, cause, context: context.concat(passed), label });
 }

@@ -38,7 +38,7 @@ function parse(body: string): Formula {
   let parsed = BOTTOM;
   for (const text of body.split('&')) {
     let clause: Clause | undefined;
-    for (const name of text[0] === '(' ? text.slice(1, -1).split('|') : [text]) {
+    for (const name of text.startsWith('(') ? text.slice(1, -1).split('|') : [text]) {
       if (isName(name)) clause = union(single(name), clause);
     }
     if (clause) parsed = conjoin(parsed, ofClause(clause));

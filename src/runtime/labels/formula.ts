@@ -1,7 +1,7 @@
 // The secrecy half of DC labels: a formula in conjunctive normal form, without negation, that
 // says who may read. Join is conjunction, and `a` flows to `b` when `b` implies `a`.
 import { every, has, itemsOf, single, sizeOf, textOf, union } from './set.js';
-import type { SortedSet, Tree } from './set.js';
+import type { Item, SortedSet, Tree } from './set.js';
 
 /** Names of which a reader needs one. */
 export type Clause = Tree<string>;
@@ -44,8 +44,11 @@ export function conjoin(a: Formula, b: Formula): Formula {
   return formula(union(a.names, b.names), union(a.groups, b.groups), a.dynamic || b.dynamic);
 }
 
+const some = <T extends Item>(set: SortedSet<T>, test: (item: T) => boolean): boolean =>
+  !every(set, (item) => !test(item));
+
 function overlap(a: SortedSet<string>, b: SortedSet<string>): boolean {
-  return sizeOf(a) > sizeOf(b) ? overlap(b, a) : !every(a, (name) => !has(b, name));
+  return sizeOf(a) > sizeOf(b) ? overlap(b, a) : some(a, (name) => has(b, name));
 }
 
 function strictSubset(a: Clause, b: Clause): boolean {
@@ -57,7 +60,7 @@ function impliedBy(from: Formula, to: Formula): boolean {
   const holdsGroup = (group: Clause): boolean =>
     overlap(group, to.names) ||
     has(to.groups, group) ||
-    !every(to.groups, (other) => !strictSubset(other, group));
+    some(to.groups, (other) => strictSubset(other, group));
   const holds = every(from.names, holdsName, to.id) && every(from.groups, holdsGroup, to.id);
   if (holds) from.below = to.id;
   return holds;
@@ -70,7 +73,7 @@ export function flows(from: Formula, to: Formula): boolean {
 /** The groups that no other clause implies, in order. Equivalent formulas give the same list. */
 function neededGroups({ names, groups }: Formula): Clause[] {
   const candidates = itemsOf(groups).filter((group) => !overlap(group, names));
-  return candidates[1] ? minimal(candidates) : candidates;
+  return candidates.length > 1 ? minimal(candidates) : candidates;
 }
 
 export function clausesOf(f: Formula): Clause[] {
@@ -85,7 +88,9 @@ function minimal(groups: Clause[]): Clause[] {
   for (const group of groups) for (const name of itemsOf(group)) counts.set(name, count(name) + 1);
   for (const group of groups) {
     const rarest = itemsOf(group).reduce((a, b) => (count(b) < count(a) ? b : a));
-    if (!filed.get(rarest)?.push(group)) filed.set(rarest, [group]);
+    const others = filed.get(rarest) ?? [];
+    others.push(group);
+    filed.set(rarest, others);
   }
   return groups.filter((group) =>
     every(group, (name) => !filed.get(name)?.some((other) => strictSubset(other, group))),
@@ -111,8 +116,11 @@ export function unescapeName(name: string): string {
 
 /** For people. Only letters and spaces are unescaped, so that an id cannot forge a line of a log. */
 export function display(f: Formula): string {
-  const text = canonical(f).replace(/[&|]|%\w{4}/g, (part) =>
-    part[1] ? (/[\p{L} ]/u.exec(unescapeName(part))?.[0] ?? part) : ` ${part} `,
-  );
-  return text || 'Public';
+  const text = canonical(f)
+    .replace(/[&|]/g, ' $& ')
+    .replace(/%\w{4}/g, (escape) => {
+      const character = unescapeName(escape);
+      return /[\p{L} ]/u.test(character) ? character : escape;
+    });
+  return text === '' ? 'Public' : text;
 }

@@ -18,8 +18,9 @@ export function principal<const Family extends string>(
   id: string | number | bigint,
 ): Label<`${Family}:${string}`> {
   // A missing id, or a number too large to be exact, would give two parties one label.
-  const exact = typeof id === 'string' ? id : typeof id === 'bigint' || Number.isSafeInteger(id);
-  if (!exact) expected('an id: a string that is not empty, or a safe integer', id);
+  const isExact =
+    typeof id === 'string' ? id !== '' : typeof id === 'bigint' || Number.isSafeInteger(id);
+  if (!isExact) expected('an id: a string that is not empty, or a safe integer', id);
   return toLabel(ofClause(single(`${checkedName(family)}:${escapeName(String(id))}`)));
 }
 
@@ -47,6 +48,7 @@ function disjoin(a: Formula, b: Formula): Formula {
  * const shared = anyOf(principal('user', 'ada'), principal('user', 'bo'));
  */
 export function anyOf<Ls extends readonly RunTimeTag[]>(...labels: Labels<Ls>): Label<Ls[number]> {
-  if (!labels.length) throw misuse('anyOf needs at least one label, or nobody could read the data');
+  if (labels.length === 0)
+    throw misuse('anyOf needs at least one label, or nobody could read the data');
   return toLabel(asDynamic(labels.map(formulaOf).reduce(disjoin)));
 }

@@ -74,7 +74,7 @@ export function has<T extends Item>(set: SortedSet<T>, item: T): boolean {
   while (set && textOf(set.item) !== textOf(item)) {
     set = textOf(item) < textOf(set.item) ? set.left : set.right;
   }
-  return !!set;
+  return set !== undefined;
 }
 
 /**
@@ -88,14 +88,15 @@ export function every<T extends Item>(
 ): boolean {
   if (!set || set.passed === id) return true;
   const passes = test(set.item) && every(set.left, test, id) && every(set.right, test, id);
-  if (passes && id) set.passed = id;
+  if (passes && id !== undefined) set.passed = id;
   return passes;
 }
 
 /** In order. */
 export function itemsOf<T extends Item>(set: SortedSet<T>, items: T[] = []): T[] {
   if (set) {
-    itemsOf(set.left, items).push(set.item);
+    itemsOf(set.left, items);
+    items.push(set.item);
     itemsOf(set.right, items);
   }
   return items;

@@ -1,6 +1,6 @@
 /** On the prototype of all that the library makes. Its value tells copies of the package apart. */
 export const COPY = Symbol.for('typed-ifc');
-export const THIS_COPY = Symbol();
+export const THIS_COPY = Symbol('this copy');
 
 // A set, because `instanceof` would run the traps of a thrown proxy.
 const misuses = new WeakSet<object>();
@@ -23,7 +23,8 @@ export function silenced<T>(value: T): T {
 }
 
 function describe(value: unknown): string {
-  if (silenced(value) instanceof Promise) {
+  if (value instanceof Promise) {
+    void silenced(value);
     return 'a promise; do async work in a source, sink or service';
   }
   const copy = (value as { [COPY]?: symbol } | undefined)?.[COPY] ?? THIS_COPY;

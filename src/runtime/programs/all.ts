@@ -15,9 +15,10 @@ function collect(fiber: Fiber, members: Fiber[]): unknown[] {
 export function fork(fiber: Fiber, programs: Program[]): unknown {
   const { run, label, context } = fiber;
   let running = programs.length;
-  if (!running) return [];
+  if (running === 0) return [];
   const onDone = (): void => {
-    if (--running) return;
+    running--;
+    if (running > 0) return;
     fiber.next = act(collect, members);
     run.ready.push(fiber);
   };

@@ -31,13 +31,14 @@ const perform = (fiber: Fiber, step: Program): unknown =>
 /** Pops frames up to the nearest one that handles a failure, and adds the context passed. */
 function unwind(fiber: Fiber, failure: LIOError): LIOError {
   const passed: string[] = [];
-  for (let frame; (frame = fiber.stack.at(-1)); fiber.stack.pop()) {
+  for (let frame = fiber.stack.at(-1); frame; frame = fiber.stack.at(-1)) {
     const op = Program.op(frame);
     if (op === Op.Settle || op === Op.Resume) break;
     if (op === Op.Context) {
       passed.push(Program.second(frame) as string);
       fiber.context = fiber.context?.outer;
     }
+    fiber.stack.pop();
   }
   return addContext(failure, passed);
 }

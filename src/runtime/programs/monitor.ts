@@ -27,7 +27,12 @@ function raise(fiber: Fiber, l: Formula): void {
   if (!flows(l, fiber.label)) fiber.label = conjoin(fiber.label, l);
 }
 
-const brief = (l: Formula): string => display(l).replace(/(.{200}).+/, '$1...');
+const LONGEST_LABEL = 200;
+
+function brief(l: Formula): string {
+  const text = display(l);
+  return text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL)}...` : text;
+}
 
 function refuse(
   fiber: Fiber,

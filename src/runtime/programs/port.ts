@@ -35,7 +35,7 @@ function wait(fiber: Fiber, port: Port, pending: unknown): typeof PENDING {
   };
   Promise.resolve(pending).then(
     (reply) => {
-      resume(of(port.reply && reply));
+      resume(of(port.reply ? reply : undefined));
     },
     (cause: unknown) => {
       resume(
@@ -64,5 +64,5 @@ export function invoke(fiber: Fiber, port: Port, request: unknown): unknown {
   }
   if (isAsync) return wait(fiber, port, reply);
   haltIfAborted(run);
-  return port.reply && reply;
+  return port.reply ? reply : undefined;
 }

@@ -55,7 +55,8 @@ function observerOf(run: Run, { observer }: Options): Formula {
 /** Gives the main fiber once it has ended. */
 export function complete(run: Run, m: unknown, start: Formula): Promise<Fiber> {
   const program = programOf(m);
-  const watching = run.signal && runsWatching(run.signal).add(run);
+  const watching = run.signal && runsWatching(run.signal);
+  watching?.add(run);
   const ended = new Promise<Fiber>((resolve, reject) => {
     run.reject = reject;
     drive(newFiber(run, program, start, resolve));
