@@ -1,21 +1,28 @@
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { entries } from './tools/entries.js';
 
 // The mutation suite points this at a weakened copy.
 const sources = process.env['TYPED_IFC_SOURCE'] ?? path.join(import.meta.dirname, 'src');
-const source = (file: string): string => path.join(sources, file);
+
+const project = (name: string, include: string, exclude: string[] = []) => ({
+  extends: true as const,
+  test: { name, include: [`${include}/**/*.test.ts`], exclude },
+});
 
 export default defineConfig({
   resolve: {
-    alias: [
-      { find: /^typed-ifc$/, replacement: source('index.ts') },
-      { find: /^typed-ifc\/trusted$/, replacement: source('trusted.ts') },
-      { find: /^typed-ifc\/testing$/, replacement: source('testing/index.ts') },
-      { find: /^typed-ifc\/eslint$/, replacement: source('lint/index.ts') },
-    ],
+    alias: entries.map(({ name, module }) => ({
+      find: new RegExp(`^${name}$`),
+      replacement: path.join(sources, `${module}.ts`),
+    })),
   },
   test: {
-    include: ['tests/**/*.test.ts'],
+    projects: [
+      project('main', 'tests', ['tests/server/**', 'tests/peers/**']),
+      project('server', 'tests/server'),
+      project('peers', 'tests/peers'),
+    ],
     testTimeout: 240_000,
     hookTimeout: 240_000,
     maxWorkers: 2,

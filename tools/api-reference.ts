@@ -3,14 +3,10 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { format } from 'prettier';
 import ts from 'typescript';
+import { entries } from './entries.js';
 import { root } from './project.js';
 
-const ENTRIES = {
-  'typed-ifc': 'index.ts',
-  'typed-ifc/trusted': 'trusted.ts',
-  'typed-ifc/testing': 'testing/index.ts',
-  'typed-ifc/eslint': 'lint/index.ts',
-};
+const ENTRIES = Object.fromEntries(entries.map(({ name, module }) => [name, `${module}.ts`]));
 
 export interface Documented {
   readonly entry: string;

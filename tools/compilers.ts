@@ -1,6 +1,7 @@
 // Runs the real compilers on text, against the built declarations.
 import { execFile } from 'node:child_process';
 import path from 'node:path';
+import { entries } from './entries.js';
 import { dist, root, withScratch } from './project.js';
 import type { Files } from './project.js';
 
@@ -56,10 +57,9 @@ export async function compile(
     types: [],
     noEmit: true,
     skipLibCheck: true,
-    paths: {
-      'typed-ifc': [path.join(dist, 'index.d.ts')],
-      'typed-ifc/trusted': [path.join(dist, 'trusted.d.ts')],
-    },
+    paths: Object.fromEntries(
+      entries.map(({ name, module }) => [name, [path.join(dist, `${module}.d.ts`)]]),
+    ),
     ...options,
   };
   const project = { ...files, 'tsconfig.json': JSON.stringify({ compilerOptions }) };

@@ -1,43 +1,20 @@
 // Removes or weakens each label check, one at a time, in a copy of the source. The tests must fail.
-// Usage: npm run test:mutation -- [part of a name]
+// Usage: npm run test:mutation -- [part of a name or a path]
 import { execFile } from 'node:child_process';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { tscPath } from '../../tools/compilers.js';
 import { root, withScratch } from '../../tools/project.js';
-import type { Mutant } from './mutant.js';
-import { BAD_DESIGNS, RUNTIME } from './runtime.js';
-import { TYPES } from './types.js';
+import type { Mutant, Suite } from './mutant.js';
 
-interface Suite {
-  readonly mutants: readonly Mutant[];
-  /** Arguments for vitest, to be tried in turn until a test fails. */
-  readonly stages: readonly (readonly string[])[];
-  /** What the failure must say, if not any will do. */
-  readonly says?: string;
-  readonly isOfTypes?: true;
+/** Each file in `suites` gives the suites of one part of the library. */
+async function loadSuites(): Promise<Suite[]> {
+  const names = readdirSync(path.join(import.meta.dirname, 'suites'));
+  const modules = await Promise.all(
+    names.map((name) => import(`./suites/${name}`) as Promise<{ default: Suite[] }>),
+  );
+  return modules.flatMap((module) => module.default);
 }
-
-const runtimeTests = (...names: string[]): string[] =>
-  names.map((name) => `tests/runtime/${name}.test.ts`);
-
-const SUITES: readonly Suite[] = [
-  {
-    mutants: BAD_DESIGNS,
-    stages: [['tests/theorems/noninterference.test.ts']],
-    says: 'Noninterference fails',
-  },
-  {
-    mutants: RUNTIME,
-    stages: [
-      runtimeTests('lio', 'io', 'release', 'facets', 'misuse'),
-      ['tests/types/monitor.test.ts', ...runtimeTests('concurrency')],
-      runtimeTests('encoding', 'labels'),
-    ],
-  },
-  // Only tests that a leak is refused count: a mutant that breaks secure programs shows nothing.
-  { mutants: TYPES, stages: [['tests/types/leaks.test.ts', '-t', 'refuses']], isOfTypes: true },
-];
 
 function node(args: readonly string[], env: NodeJS.ProcessEnv = {}): Promise<string> {
   return new Promise((resolve) => {
@@ -60,7 +37,8 @@ async function emitDeclarations(folder: string): Promise<void> {
   const config = {
     extends: path.join(root, 'tsconfig.build.json'),
     compilerOptions: { rootDir: 'src', outDir: 'dist', emitDeclarationOnly: true, types: [] },
-    include: ['src/*.ts'],
+    include: ['src'],
+    exclude: ['src/lint', 'src/testing'],
   };
   writeFileSync(path.join(folder, 'tsconfig.json'), JSON.stringify(config));
   const output = await node([tscPath('7'), '-p', folder]);
@@ -106,8 +84,8 @@ function catcherOf(suite: Suite, mutant?: Mutant): Promise<string | undefined> {
 }
 
 const filter = process.argv[2] ?? '';
-const queue = SUITES.flatMap((suite) => {
-  const mutants = suite.mutants.filter(({ name }) => name.includes(filter));
+const queue = (await loadSuites()).flatMap((suite) => {
+  const mutants = suite.mutants.filter(({ name, file }) => `${file} ${name}`.includes(filter));
   // Each suite runs on the real source too, where it must pass.
   return mutants.length > 0 ? [undefined, ...mutants].map((mutant) => ({ suite, mutant })) : [];
 });

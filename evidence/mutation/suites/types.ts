@@ -1,5 +1,5 @@
-import { inFile } from './mutant.js';
-import type { Edit } from './mutant.js';
+import { inFile } from '../mutant.js';
+import type { Edit, Suite } from '../mutant.js';
 
 /** Edits the first `find` after the start of an operation's signature. */
 const within = (operation: string, name: string, find: string, replace: string): Edit => [
@@ -23,7 +23,7 @@ const keeping = (operation: string, reads: string, writes: string): Edit[] => [
   within(operation, 'forgets its writes', `${writes}>`, 'string>'),
 ];
 
-export const TYPES = [
+const TYPES = [
   ...inFile('runtime/programs/lio.ts', [
     ...['bind', 'catch', 'finally'].flatMap(sequencing),
     ...keeping('map', 'ReadsOf<M>', 'WritesOf<M>'),
@@ -96,3 +96,8 @@ export const TYPES = [
     ['a spread passes for the real thing', 'private readonly opaque: never;', ''],
   ]),
 ];
+
+// Only tests that a leak is refused count: a mutant that breaks secure programs shows nothing.
+export default [
+  { mutants: TYPES, stages: [['tests/types/leaks.test.ts', '-t', 'refuses']], isOfTypes: true },
+] satisfies Suite[];

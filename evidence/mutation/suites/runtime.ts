@@ -1,9 +1,10 @@
-import { inFile } from './mutant.js';
+import { inFile } from '../mutant.js';
+import type { Suite } from '../mutant.js';
 
 const PUBLIC = '{ names: undefined, groups: undefined, dynamic: false, id: -1, below: 0 }';
 
 /** Designs that are known to leak. The test of noninterference must catch these by itself. */
-export const BAD_DESIGNS = [
+const BAD_DESIGNS = [
   ...inFile('runtime/programs/program.ts', [
     [
       'catch restores the label',
@@ -26,7 +27,7 @@ export const BAD_DESIGNS = [
   ]),
 ];
 
-export const RUNTIME = [
+const RUNTIME = [
   ...inFile('runtime/programs/monitor.ts', [
     ['run-time labels pass with the monitor off', 'l.dynamic && !run.monitor', 'false'],
     ['a run-time target passes with the monitor off', 'admit(run, to);', ''],
@@ -125,3 +126,22 @@ export const RUNTIME = [
     ['a sink passes for a privilege', ' && handle.#kind === kind', ''],
   ]),
 ];
+
+const runtimeTests = (...names: string[]): string[] =>
+  names.map((name) => `tests/runtime/${name}.test.ts`);
+
+export default [
+  {
+    mutants: BAD_DESIGNS,
+    stages: [['tests/theorems/noninterference.test.ts']],
+    says: 'Noninterference fails',
+  },
+  {
+    mutants: RUNTIME,
+    stages: [
+      runtimeTests('lio', 'io', 'release', 'facets', 'misuse'),
+      ['tests/types/monitor.test.ts', ...runtimeTests('concurrency')],
+      runtimeTests('encoding', 'labels'),
+    ],
+  },
+] satisfies Suite[];
