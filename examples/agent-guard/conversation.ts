@@ -1,19 +1,27 @@
 // Trusted: one conversation's label, and its calls in turn. Safe mode allows neither `evaluate`
 // nor promises, so this cannot be under app/.
-import { randomUUID } from 'node:crypto';
-import { join, label, unlabel } from 'typed-ifc';
+import { flowsTo, join, label, unlabel } from 'typed-ifc';
 import type { AuditEvent, Dynamic, Label, LIO, Outcome } from 'typed-ifc';
 import { evaluate } from 'typed-ifc/trusted';
 import { attempt, describeCall } from './app/attempt.js';
 import { record } from './app/audit.js';
 import { cancelled, reply, type Reply } from './app/reply.js';
 import type { Tool } from './app/tools.js';
-import { clean, endorse } from './policy.js';
+import { clean, newApprovals } from './policy.js';
+import { StoredLabel } from './stored-label.js';
 
 export class Conversation {
-  readonly #id = randomUUID();
+  readonly #name: string;
+  readonly #stored: StoredLabel;
+  #approvals = newApprovals();
   #label: Label<Dynamic> = clean;
   #queue: Promise<unknown> = Promise.resolve();
+
+  /** Conversations of one name share a label, in any process. None shares its approvals. */
+  constructor(name = 'default') {
+    this.#name = name;
+    this.#stored = new StoredLabel(name);
+  }
 
   /**
    * Runs a call after all earlier ones. Cancelling stops it only until it starts: an aborted run
@@ -28,6 +36,8 @@ export class Conversation {
   }
 
   async #guard(tool: Tool, argument: string): Promise<Outcome<string>> {
+    await this.#catchUp();
+    const { endorse, requests } = this.#approvals;
     const call = describeCall(tool, argument);
     if (tool.approvable) {
       const endorsed = await this.#run(call, endorse(call, label(this.#label, argument)));
@@ -35,16 +45,26 @@ export class Conversation {
       // `declassify` does not lower the current label, so the approved call needs a run of its own.
       if (endorsed.value) return this.#run(call, unlabel(endorsed.value).bind(tool.run), clean);
     }
-    return this.#run(call, attempt(tool, argument));
+    return this.#run(call, attempt(tool, argument, requests));
+  }
+
+  /** Since the last call, another process may have raised the label, or the operator reset it. */
+  async #catchUp(): Promise<void> {
+    const stored = await this.#stored.load();
+    if (!flowsTo(this.#label, stored)) this.#approvals = newApprovals();
+    this.#label = stored;
   }
 
   async #run<A>(call: string, program: LIO<Dynamic, A>, start = this.#label): Promise<Outcome<A>> {
     const events: AuditEvent[] = [];
     const outcome = await evaluate(program, { start, audit: (event) => events.push(event) });
-    this.#label = join(this.#label, outcome.label);
+    // On disk before the reply. If that fails there is no reply, so the model has read nothing.
+    const raised = join(this.#label, outcome.label);
+    await this.#stored.raise(raised);
+    this.#label = raised;
 
     // Logged here, since a failure in the hook is ignored and would let an unaudited release act.
-    const logged = await evaluate(record(this.#id, call, events), { start: this.#label });
+    const logged = await evaluate(record(this.#name, call, events), { start: this.#label });
     if (!logged.ok) throw new Error('Stopped: the audit log cannot be written.');
     return outcome;
   }

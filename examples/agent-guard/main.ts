@@ -6,7 +6,7 @@ import { tools } from './app/tools.js';
 import { Conversation } from './conversation.js';
 
 // One for the process, outside the factory, so that no message can start a fresh one.
-const conversation = new Conversation();
+const conversation = new Conversation(process.env['AGENT_GUARD_CONVERSATION']);
 
 serveStdio(() => {
   const server = new McpServer({ name: 'agent-guard', version: '1.0.0' });

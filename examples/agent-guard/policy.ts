@@ -4,17 +4,17 @@ import { constants, existsSync } from 'node:fs';
 import { appendFile, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { declassify, dynamic, join, LIO, Public, read, tag, write } from 'typed-ifc';
-import type { Dynamic, Label, Labeled, Source } from 'typed-ifc';
+import type { Dynamic, Label, Labeled, Sink, Source } from 'typed-ifc';
 import { privilege, sink, source } from 'typed-ifc/trusted';
 
 // A conversation's label is known only at run time, so all that it meets must be dynamic too.
 export const clean = dynamic(Public);
 export const secret = dynamic(tag('private'));
 export const untrusted = dynamic(tag('untrusted'));
-const operator = join(secret, untrusted);
+export const operator = join(secret, untrusted);
 
 const root = process.env['AGENT_GUARD_FOLDER'] ?? path.join(import.meta.dirname, 'stand-ins');
-const at = (...parts: string[]): string => path.join(root, ...parts);
+export const at = (...parts: string[]): string => path.join(root, ...parts);
 const appendTo = (file: string) => (entry: unknown) =>
   appendFile(at(file), `${JSON.stringify(entry)}\n`);
 
@@ -38,35 +38,47 @@ export const board = sink<Dynamic, string>(untrusted, appendTo('board.jsonl'), {
 export const actions = sink<Dynamic, string>(clean, appendTo('actions.jsonl'), { name: 'actions' });
 export const auditLog = sink(operator, appendTo('operator/audit.jsonl'), { name: 'audit' });
 
-// The id of each call that waits for approval. It is random and lives only in this process, so an
-// approval means nothing to another conversation, or once it is spent.
-const waiting = new Map<string, string>();
 const mayEndorse = privilege(untrusted, { name: 'operator' });
 
-export const requests = sink(operator, (call: string) => {
-  const id = waiting.get(call) ?? randomUUID();
-  waiting.set(call, id);
-  return writeFile(at('operator/pending', id), `${call}\n`);
-});
+export interface Approvals {
+  /** Asks the operator to approve a call. */
+  readonly requests: Sink<Dynamic, string>;
+  /** Spends the approval of exactly this call, if there is one, to take `untrusted` off `value`. */
+  readonly endorse: <A>(
+    call: string,
+    value: Labeled<Dynamic, A>,
+  ) => LIO<Dynamic, Labeled<Dynamic, A> | undefined>;
+}
 
-const spent = sink(operator, ({ call, file }: { call: string; file: string }) => {
-  waiting.delete(call);
-  return rm(file);
-});
+/** The approvals of one conversation. */
+export function newApprovals(): Approvals {
+  // The id of each call that waits. It is random and lives only here, so an approval means nothing
+  // to another conversation, or once it is spent.
+  const waiting = new Map<string, string>();
 
-/** Spends the approval of exactly this call, if there is one, to take `untrusted` off `value`. */
-export function endorse<A>(
-  call: string,
-  value: Labeled<Dynamic, A>,
-): LIO<Dynamic, Labeled<Dynamic, A> | undefined> {
-  const approval = source(clean, () => {
-    const id = waiting.get(call);
-    const file = id === undefined ? undefined : at('operator/approved', id);
-    return file !== undefined && existsSync(file) ? file : undefined;
+  const requests = sink(operator, (call: string) => {
+    const id = waiting.get(call) ?? randomUUID();
+    waiting.set(call, id);
+    return writeFile(at('operator/pending', id), `${call}\n`);
   });
-  return read(approval).bind((file) =>
-    file === undefined
-      ? LIO.of(undefined)
-      : write(spent, { call, file }).bind(() => declassify(mayEndorse, value, clean)),
-  );
+  const approval = (call: string): Source<Dynamic, string | undefined> =>
+    source(clean, () => {
+      const id = waiting.get(call);
+      const file = id === undefined ? undefined : at('operator/approved', id);
+      return file !== undefined && existsSync(file) ? file : undefined;
+    });
+  const spent = sink(operator, ({ call, file }: { call: string; file: string }) => {
+    waiting.delete(call);
+    return rm(file);
+  });
+
+  return {
+    requests,
+    endorse: (call, value) =>
+      read(approval(call)).bind((file) =>
+        file === undefined
+          ? LIO.of(undefined)
+          : write(spent, { call, file }).bind(() => declassify(mayEndorse, value, clean)),
+      ),
+  };
 }

@@ -14,11 +14,11 @@ import type { Reply } from '../app/reply.js';
 const home = path.join(import.meta.dirname, '..');
 
 /** The paths are absolute, since a host may launch the server from any directory. */
-export function launch(folder: string): StdioServerParameters {
+export function launch(folder: string, conversation = 'default'): StdioServerParameters {
   return {
     command: process.execPath,
     args: ['--import', import.meta.resolve('tsx'), path.join(home, 'main.ts')],
-    env: { AGENT_GUARD_FOLDER: folder },
+    env: { AGENT_GUARD_FOLDER: folder, AGENT_GUARD_CONVERSATION: conversation },
   };
 }
 

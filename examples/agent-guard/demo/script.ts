@@ -1,4 +1,4 @@
-// Two scripted conversations with the real server, and what they left behind.
+// A scripted host with the real server, which it starts three times, and what they left behind.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -41,7 +41,11 @@ try {
     approve('restart web');
     await say('run_action', { command: 'restart web' });
   });
-  await converse('Another conversation, with its own label', async (say) => {
+  await converse('The host restarts the server, and the label is still there', async (say) => {
+    await say('post_public', { text: 'Engineers get 5200.' });
+  });
+  world.reset();
+  await converse('A new chat, after the operator has reset the label', async (say) => {
     await say('post_public', { text: 'The site is back.' });
   });
 

@@ -5,6 +5,7 @@ import {
   readdirSync,
   readFileSync,
   renameSync,
+  rmSync,
   writeFileSync,
 } from 'node:fs';
 import path from 'node:path';
@@ -19,7 +20,7 @@ export interface ApprovalRequest {
 }
 
 export class StandIns {
-  /** Sets the folder up. Logs and approvals that are already there stay. */
+  /** Sets the folder up. Logs, labels and approvals that are already there stay. */
   constructor(readonly root: string) {
     for (const folder of ['private', 'inbox', 'operator/pending', 'operator/approved']) {
       mkdirSync(this.at(folder), { recursive: true });
@@ -61,6 +62,15 @@ export class StandIns {
     if (!request) throw new Error(`Nobody has asked for ${call}`);
     renameSync(this.at('operator/pending', request.id), this.at('operator/approved', request.id));
     return request;
+  }
+
+  labelFile(conversation = 'default'): string {
+    return this.at('operator/labels', `${conversation}.jsonl`);
+  }
+
+  /** Resets a conversation's label as the operator would, by deleting its file. */
+  reset(conversation?: string): void {
+    rmSync(this.labelFile(conversation));
   }
 
   #entries(log: string): unknown[] {

@@ -63,9 +63,9 @@ test('a failed read raises the label as a successful one does, and shows no path
   expect(world.posts()).toEqual(['before']);
 });
 
-test("one conversation's read does not restrict another", async () => {
+test("one conversation's read does not restrict one of another name", async () => {
   const world = newWorld();
-  const [reader, other] = await Promise.all([newAgent(world), newAgent(world)]);
+  const [reader, other] = await Promise.all([newAgent(world, 'reader'), newAgent(world, 'other')]);
   await reader.readPrivate();
   expect(await reader.post('from the reader')).toEqual(refusedAsPrivate);
   await other.post('from the other');

@@ -26,16 +26,26 @@ export const refusedAsUntrusted: Reply = {
   isError: true,
 };
 
-export function newWorld(): StandIns {
+export function temporaryWorld(): { world: StandIns; remove: () => void } {
   const root = mkdtempSync(path.join(tmpdir(), 'agent-guard-'));
-  onTestFinished(() => {
+  const remove = (): void => {
     rmSync(root, { recursive: true });
-  });
-  return new StandIns(root);
+  };
+  return { world: new StandIns(root), remove };
 }
 
-export async function newAgent(world: StandIns, options?: ClientOptions): Promise<Agent> {
-  const client = await connect({ ...launch(world.root), args: [bundle] }, options);
+export function newWorld(): StandIns {
+  const { world, remove } = temporaryWorld();
+  onTestFinished(remove);
+  return world;
+}
+
+export async function newAgent(
+  world: StandIns,
+  conversation?: string,
+  options?: ClientOptions,
+): Promise<Agent> {
+  const client = await connect({ ...launch(world.root, conversation), args: [bundle] }, options);
   onTestFinished(() => client.close());
   return {
     client,
@@ -48,5 +58,5 @@ export async function newAgent(world: StandIns, options?: ClientOptions): Promis
 
 export async function start(options?: ClientOptions): Promise<Agent & { world: StandIns }> {
   const world = newWorld();
-  return { world, ...(await newAgent(world, options)) };
+  return { world, ...(await newAgent(world, undefined, options)) };
 }
