@@ -3,6 +3,7 @@ import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 export type Node = TSESTree.Node;
 export type Variable = TSESLint.Scope.Variable;
 export type Call = TSESTree.CallExpression | TSESTree.NewExpression;
+export type ClassNode = TSESTree.ClassDeclaration | TSESTree.ClassExpression;
 export type FunctionNode =
   TSESTree.ArrowFunctionExpression | TSESTree.FunctionDeclaration | TSESTree.FunctionExpression;
 
@@ -18,7 +19,7 @@ export function isFunction(node: Node | null | undefined): node is FunctionNode 
   );
 }
 
-export function isClass(node: Node): node is TSESTree.ClassDeclaration | TSESTree.ClassExpression {
+export function isClass(node: Node): node is ClassNode {
   return node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
 }
 

@@ -13,6 +13,15 @@ import type { Flow } from './flow.js';
 import { ANY_FIELD, merge } from './heap.js';
 import type { Kind, Values } from './heap.js';
 
+/** What a region knows of the code that it calls. */
+export interface Callees {
+  readonly isSafe: (source: ts.SourceFile) => boolean;
+  /** The kind of new object that a function always returns, if it does. */
+  readonly freshResultOf: (target: FunctionNode) => Kind | undefined;
+}
+
+type Caller = Flow & { readonly callees: Callees };
+
 function functionAt(file: File, expression: Node): FunctionNode | undefined {
   const node = unwrap(expression);
   return isFunction(node) ? node : functionIn(file.variableOf(node));
@@ -39,7 +48,7 @@ function madeElsewhere(flow: Flow, kind: Kind, node: Node, inputs: Values): Valu
 }
 
 /** Safe code cannot keep what it is given. It can only hand it back, in a result or an exception. */
-function apply(flow: Flow, callee: Node, inputs: Values[], at: Node): Values {
+function apply(flow: Caller, callee: Node, inputs: Values[], at: Node): Values {
   const target = functionAt(flow.file, callee);
   if (flow.regions.isInline(target) && flow.regions.around(target) === flow.root)
     return flow.enter(target, inputs);
@@ -47,7 +56,7 @@ function apply(flow: Flow, callee: Node, inputs: Values[], at: Node): Values {
   flow.mayThrow(given);
   const kind = isGeneratorFunction(flow.file, callee)
     ? 'iterator'
-    : target && flow.freshResultOf(target);
+    : target && flow.callees.freshResultOf(target);
   return kind ? madeElsewhere(flow, kind, at, given) : flow.heap.opaque(at, given);
 }
 
@@ -94,7 +103,7 @@ function knownMethod(
     : undefined;
 }
 
-export function evaluateCall(flow: Flow, node: Call): Values {
+export function evaluateCall(flow: Caller, node: Call): Values {
   const { file, heap } = flow;
   const callee = unwrap(node.callee);
   flow.evaluate(node.callee);
@@ -127,7 +136,8 @@ export function evaluateCall(flow: Flow, node: Call): Values {
   if (known) return known;
   const given = merge(flow.valuesAt(isMethod ? callee.object : callee), all);
   const declared = file.signatureOf(node)?.getSourceFile();
-  if (declared && !file.isBuiltIn(declared) && !flow.isSafe(declared)) flow.letOut(given, node);
+  if (declared && !file.isBuiltIn(declared) && !flow.callees.isSafe(declared))
+    flow.letOut(given, node);
   if (node.type === 'NewExpression') return madeElsewhere(flow, 'object', node, given);
 
   const target = functionAt(file, callee);

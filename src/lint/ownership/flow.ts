@@ -1,67 +1,51 @@
 // Finds which objects each expression of a region may give, and where objects are let out.
 // It ignores the order of statements; `order.ts` puts that back.
 import type { TSESTree } from '@typescript-eslint/utils';
-import type ts from 'typescript';
 import { ancestors, isClass, isFunction, unwrap } from '../ast.js';
-import type { FunctionNode, Node, Variable } from '../ast.js';
+import type { Call, ClassNode, FunctionNode, Node, Variable } from '../ast.js';
 import type { File } from '../file.js';
 import { keyOf, soleName } from '../keys.js';
 import type { Key } from '../keys.js';
 import { isPrimitive } from '../types.js';
-import { evaluateCall } from './calls.js';
 import { ANY_FIELD, FOREIGN, Heap, INHERITED, load, merge } from './heap.js';
-import type { Kind, Site, Values } from './heap.js';
+import type { Site, Values } from './heap.js';
 import type { Regions } from './regions.js';
-
-export interface Surroundings {
-  readonly file: File;
-  readonly regions: Regions;
-  readonly isSafe: (source: ts.SourceFile) => boolean;
-  /** The kind of new object that a function always returns, if it does. */
-  readonly freshResultOf: (target: FunctionNode) => Kind | undefined;
-}
 
 const isPrototypeMember = (name: string): boolean =>
   [Array, Map, Set, Date, RegExp].some(({ prototype }) => name in prototype);
 
-export class Flow implements Surroundings {
-  readonly file: File;
-  readonly regions: Regions;
-  readonly isSafe: Surroundings['isSafe'];
-  readonly freshResultOf: Surroundings['freshResultOf'];
+/** The walk over one region. What a call does, and what lies outside, is left to a subclass. */
+export abstract class Flow {
   readonly heap = new Heap();
   /** Each place that hands objects to code that may keep them. */
   readonly escapes = new Map<Node, Values>();
   readonly cells = new Map<Variable, Site>();
-  /** `this`. Only a constructor has made it. */
-  readonly self: Values;
   readonly #values = new Map<Node, Values>();
 
   constructor(
-    surroundings: Surroundings,
+    readonly file: File,
+    readonly regions: Regions,
     readonly root: Node,
-  ) {
-    ({
-      file: this.file,
-      regions: this.regions,
-      isSafe: this.isSafe,
-      freshResultOf: this.freshResultOf,
-    } = surroundings);
-    const method = root.parent;
-    const isConstructor = method?.type === 'MethodDefinition' && method.kind === 'constructor';
-    this.self = isConstructor ? [this.heap.site('object', root, 'this')] : [FOREIGN];
+  ) {}
+
+  protected abstract call(node: Call | TSESTree.TaggedTemplateExpression): Values;
+
+  protected abstract closure(node: FunctionNode | ClassNode): Values;
+
+  /** What `this` or `super` gives. */
+  protected abstract receiver(node: TSESTree.Super | TSESTree.ThisExpression): Values;
+
+  /** Whether the variable belongs to the region. */
+  protected abstract owns(variable: Variable): boolean;
+
+  /** What a name gives that does not. */
+  protected abstract outer(name: Node): Values;
+
+  /** Repeats `walk` until it finds nothing new. */
+  protected settle(walk: () => void): void {
     do {
       this.heap.changed = false;
-      if (isConstructor) this.#initialize(method.parent);
-      if (isFunction(root)) {
-        this.enter(
-          root,
-          root.params.map(() => [FOREIGN]),
-        );
-        this.#body(root);
-      } else {
-        this.#children(root);
-      }
+      walk();
     } while (this.heap.changed as boolean);
   }
 
@@ -85,7 +69,7 @@ export class Flow implements Surroundings {
     );
     parameters.forEach((parameter, position) => {
       const isRest = parameter.type === 'RestElement';
-      this.#assign(parameter, isRest ? merge(...inputs.slice(position)) : (inputs[position] ?? []));
+      this.assign(parameter, isRest ? merge(...inputs.slice(position)) : (inputs[position] ?? []));
     });
     return this.resultsOf(target);
   }
@@ -95,7 +79,7 @@ export class Flow implements Surroundings {
   }
 
   evaluate(node: Node): Values {
-    let values = this.#compute(node);
+    let values = this.compute(node);
     // The narrowed type of a variable is out of date once a callback has assigned to it.
     const trustsType =
       node.type === 'Identifier'
@@ -112,23 +96,18 @@ export class Flow implements Surroundings {
     return !declared || !isPrimitive(this.file, this.file.typeOf(declared));
   }
 
-  #compute(node: Node): Values {
+  protected compute(node: Node): Values {
     const { heap } = this;
     if (unwrap(node) !== node) return this.evaluate(unwrap(node));
-    if (isFunction(node) || isClass(node)) return this.#closure(node);
+    if (isFunction(node) || isClass(node)) return this.closure(node);
     switch (node.type) {
       case 'Identifier':
         return this.#read(node);
       case 'Literal':
         return 'regex' in node ? heap.make('object', node, []) : [];
       case 'Super':
-        return heap.opaque(node, this.self);
-      case 'ThisExpression': {
-        const owner = [...ancestors(node)].find(
-          (outer) => isFunction(outer) && outer.type !== 'ArrowFunctionExpression',
-        );
-        return owner === this.root ? this.self : heap.opaque(node, this.self);
-      }
+      case 'ThisExpression':
+        return this.receiver(node);
       case 'ArrayExpression':
         return this.#array(node);
       case 'ObjectExpression':
@@ -139,16 +118,8 @@ export class Flow implements Surroundings {
         return this.#load(this.evaluate(node.object), this.#key(node));
       case 'CallExpression':
       case 'NewExpression':
-        return evaluateCall(this, node);
-      case 'TaggedTemplateExpression': {
-        const tag = unwrap(node.tag);
-        const parts = [node.tag, ...node.quasi.expressions].map((part) => this.evaluate(part));
-        this.letOut(
-          merge(...parts, tag.type === 'MemberExpression' ? this.valuesAt(tag.object) : []),
-          node,
-        );
-        return [FOREIGN];
-      }
+      case 'TaggedTemplateExpression':
+        return this.call(node);
       case 'ConditionalExpression':
         this.evaluate(node.test);
         return merge(this.evaluate(node.consequent), this.evaluate(node.alternate));
@@ -158,7 +129,7 @@ export class Flow implements Surroundings {
         return node.expressions.map((part) => this.evaluate(part)).at(-1) ?? [];
       case 'AssignmentExpression': {
         const values = this.evaluate(node.right);
-        this.#assign(node.left, values);
+        this.assign(node.left, values);
         const left = unwrap(node.left);
         if (node.operator === '=') return values;
         if (left.type !== 'MemberExpression') return merge(values, this.evaluate(left));
@@ -168,13 +139,13 @@ export class Flow implements Surroundings {
         this.letOut(node.argument ? this.evaluate(node.argument) : [], node);
         return [FOREIGN];
       case 'VariableDeclarator':
-        this.#assign(node.id, node.init ? this.evaluate(node.init) : []);
+        this.assign(node.id, node.init ? this.evaluate(node.init) : []);
         return [];
       case 'ForOfStatement':
       case 'ForInStatement': {
         const { left } = node;
         const items = heap.items(this.evaluate(node.right));
-        this.#assign(left.type === 'VariableDeclaration' ? left.declarations[0].id : left, items);
+        this.assign(left.type === 'VariableDeclaration' ? left.declarations[0].id : left, items);
         return this.evaluate(node.body);
       }
       case 'ReturnStatement':
@@ -184,15 +155,15 @@ export class Flow implements Surroundings {
       case 'ThrowStatement':
         return this.mayThrow(this.evaluate(node.argument));
       case 'CatchClause':
-        if (node.param) this.#assign(node.param, this.mayThrow([]));
+        if (node.param) this.assign(node.param, this.mayThrow([]));
         return this.evaluate(node.body);
       default:
-        this.#children(node);
+        this.children(node);
         return [];
     }
   }
 
-  #children(node: Node): void {
+  protected children(node: Node): void {
     for (const key of this.file.source.visitorKeys[node.type] ?? []) {
       const children = [Reflect.get(node, key) as Node | Node[] | null | undefined].flat();
       for (const child of children)
@@ -200,9 +171,9 @@ export class Flow implements Surroundings {
     }
   }
 
-  #cell(variable: Variable | undefined): Site | undefined {
+  protected cell(variable: Variable | undefined): Site | undefined {
     const name = variable?.identifiers[0];
-    if (!variable || !name || this.regions.homeOf(variable) !== this.root) return undefined;
+    if (!variable || !name || !this.owns(variable)) return undefined;
     const cell = this.heap.site('cell', name, '', variable);
     this.cells.set(variable, cell);
     // An import, an enum, or a function's or class's name for itself.
@@ -213,11 +184,17 @@ export class Flow implements Surroundings {
     return cell;
   }
 
+  /** The variables of the region that a nested function or class uses. */
+  protected cellsUsedBy(node: Node): Values {
+    const used = this.file.source.scopeManager?.acquire(node)?.through ?? [];
+    return used.flatMap(({ identifier }) => this.cell(this.file.variableOf(identifier)) ?? []);
+  }
+
   #read(name: Node): Values {
-    const cell = this.#cell(this.file.variableOf(name));
+    const cell = this.cell(this.file.variableOf(name));
     if (cell) return load([cell], ANY_FIELD);
     return this.file.references.has(name) && this.file.globalName(name) !== 'undefined'
-      ? [FOREIGN]
+      ? this.outer(name)
       : [];
   }
 
@@ -236,12 +213,12 @@ export class Flow implements Surroundings {
     return merge(load(owners, name ?? ANY_FIELD), mayInherit ? [INHERITED] : []);
   }
 
-  #assign(pattern: Node, values: Values): void {
+  protected assign(pattern: Node, values: Values): void {
     const { heap } = this;
     const target = unwrap(pattern);
     switch (target.type) {
       case 'Identifier': {
-        const cell = this.#cell(this.file.variableOf(target));
+        const cell = this.cell(this.file.variableOf(target));
         heap.store(cell ? [cell] : [], ANY_FIELD, values);
         break;
       }
@@ -263,13 +240,13 @@ export class Flow implements Surroundings {
         break;
       }
       case 'TSParameterProperty':
-        this.#assign(target.parameter, values);
+        this.assign(target.parameter, values);
         break;
       case 'AssignmentPattern':
-        this.#assign(target.left, merge(values, this.evaluate(target.right)));
+        this.assign(target.left, merge(values, this.evaluate(target.right)));
         break;
       case 'RestElement':
-        this.#assign(
+        this.assign(
           target.argument,
           heap.make(
             target.parent.type === 'ObjectPattern' ? 'object' : 'collection',
@@ -284,13 +261,13 @@ export class Flow implements Surroundings {
           const isIndexed =
             element?.type !== 'RestElement' && values.every(({ kind }) => kind === 'collection');
           if (element)
-            this.#assign(element, isIndexed ? load(values, String(index)) : heap.items(values));
+            this.assign(element, isIndexed ? load(values, String(index)) : heap.items(values));
         });
         break;
       case 'ObjectPattern':
         for (const part of target.properties) {
-          if (part.type === 'RestElement') this.#assign(part, load(values, ANY_FIELD));
-          else this.#assign(part.value, this.#load(values, this.#key(part)));
+          if (part.type === 'RestElement') this.assign(part, load(values, ANY_FIELD));
+          else this.assign(part.value, this.#load(values, this.#key(part)));
         }
         break;
       default:
@@ -330,40 +307,12 @@ export class Flow implements Surroundings {
     return made;
   }
 
-  /** The fields of `this`. A getter or an inherited member may give anything. */
-  #initialize({ body }: TSESTree.ClassBody): void {
-    const own = new Set<string>();
-    for (const member of body) {
-      if (member.type !== 'PropertyDefinition' || member.static) continue;
-      const name = soleName(keyOf(this.file, member));
-      if (member.value) this.heap.store(this.self, name ?? ANY_FIELD, this.evaluate(member.value));
-      if (name) own.add(name);
-    }
-    this.heap.storeRest(this.self, this.heap.opaque(this.root, this.self, 'inherited'), own);
-  }
-
   #return(target: Node, expression: Node): void {
     this.heap.make('cell', target, this.evaluate(expression), 'result');
   }
 
-  #body(target: FunctionNode): void {
+  protected body(target: FunctionNode): void {
     if (target.body.type === 'BlockStatement') this.evaluate(target.body);
     else this.#return(target, target.body);
-  }
-
-  /** A function or class of another region holds the variables that it uses. */
-  #closure(node: FunctionNode | TSESTree.ClassDeclaration | TSESTree.ClassExpression): Values {
-    if (this.regions.isInline(node)) {
-      this.enter(node, []);
-      this.#body(node);
-      return [];
-    }
-    const used = this.file.source.scopeManager?.acquire(node)?.through ?? [];
-    const cells = used.flatMap(
-      ({ identifier }) => this.#cell(this.file.variableOf(identifier)) ?? [],
-    );
-    const closure = this.heap.opaque(node, merge(cells, this.self), 'closure');
-    if (node.id && node.type.endsWith('Declaration')) this.#assign(node.id, closure);
-    return closure;
   }
 }

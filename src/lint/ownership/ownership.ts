@@ -2,10 +2,11 @@
 import type ts from 'typescript';
 import type { FunctionNode, Node, Variable } from '../ast.js';
 import type { File } from '../file.js';
-import { Flow } from './flow.js';
-import type { Surroundings } from './flow.js';
+import type { Callees } from './calls.js';
+import type { Flow } from './flow.js';
 import { INHERITED, reachable } from './heap.js';
 import type { Kind, Site, Values } from './heap.js';
+import { LocalFlow } from './local-flow.js';
 import { mayPrecede } from './order.js';
 import type { Change } from './order.js';
 import { regionsOf } from './regions.js';
@@ -22,7 +23,7 @@ interface Analysis {
   readonly escapes: Map<Site, Node[]>;
 }
 
-export class Ownership implements Surroundings {
+export class Ownership implements Callees {
   readonly regions: Regions;
   readonly #analyses = new Map<Node, Analysis>();
   readonly #underWay = new Set<Node>();
@@ -38,12 +39,15 @@ export class Ownership implements Surroundings {
     const known = this.#analyses.get(root);
     if (known) return known;
     this.#underWay.add(root);
-    const flow = new Flow(this, root);
+    const flow = new LocalFlow(this.file, this, root);
     this.#underWay.delete(root);
     const escapes = new Map<Site, Node[]>();
     for (const [at, values] of flow.escapes) {
-      for (const site of reachable(values))
-        if (!escapes.get(site)?.push(at)) escapes.set(site, [at]);
+      for (const site of reachable(values)) {
+        const places = escapes.get(site) ?? [];
+        places.push(at);
+        escapes.set(site, places);
+      }
     }
     this.#analyses.set(root, { flow, escapes });
     return { flow, escapes };

@@ -58,12 +58,13 @@ export class Regions {
       }
     }
     // A helper that another region calls is shared, and then so are the helpers that it calls.
-    for (let before = Infinity; this.#helpers.size < before;) {
+    let before: number;
+    do {
       before = this.#helpers.size;
       for (const [helper, variable] of this.#helpers) {
         if (this.isCaptured(variable)) this.#helpers.delete(helper);
       }
-    }
+    } while (this.#helpers.size < before);
   }
 
   isHelper(node: Node): boolean {

@@ -47,24 +47,22 @@ export const mutation = rule(
       'LIO.gen advances the generator that it gets, and a shared one could tell a secret. Write `LIO.gen(function* () { ... })`.',
   },
   ({ file, policy, report }) => {
-    let made: Ownership | undefined;
-    const ownership = (): Ownership =>
-      (made ??= new Ownership(
-        file,
-        (source) => !source.isDeclarationFile && policy.isSafeFile(source.fileName),
-      ));
+    const ownership = new Ownership(
+      file,
+      (source) => !source.isDeclarationFile && policy.isSafeFile(source.fileName),
+    );
     const nameOf = (node: Node): string =>
       file.source.getText(node).replace(/\s+/g, ' ').slice(0, 40);
 
     function checkObject(target: Node, at: Node): boolean {
-      const fault = ownership().objectFault({ target, at });
+      const fault = ownership.objectFault({ target, at });
       if (fault) report(at, fault, nameOf(target));
       return !fault;
     }
 
     function checkWrite(target: Node, key: Key | undefined, at: Node): void {
       if (!checkObject(target, at)) return;
-      const sites = ownership().valuesAt(target);
+      const sites = ownership.valuesAt(target);
       const addsMember =
         key && (key.anyName || key.names.some((name) => !/^(\d+|length)$/.test(name)));
       if (sites.includes(INHERITED)) report(at, 'inherited', nameOf(target));
@@ -81,14 +79,14 @@ export const mutation = rule(
         if (target.type === 'MemberExpression') {
           checkWrite(target.object, keyOf(file, target), at);
         } else {
-          const fault = ownership().variableFault({ target, at }, file.variableOf(target));
+          const fault = ownership.variableFault({ target, at }, file.variableOf(target));
           if (fault) report(at, fault, nameOf(target));
         }
       }
     }
 
     function checkConsumed(target: Node, at: Node, type = file.typeOf(target)): void {
-      if (mayBeIterator(file, type) && ownership().objectFault({ target, at })) {
+      if (mayBeIterator(file, type) && ownership.objectFault({ target, at })) {
         report(target, 'iterator', nameOf(target));
       }
     }
