@@ -1,7 +1,7 @@
 import type { Formula } from '../runtime/labels/formula.js';
 import { inside } from '../runtime/plumbing/handle.js';
 import { COPY } from '../runtime/plumbing/misuse.js';
-import type { Cell } from '../runtime/programs/ref.js';
+import type { Cell } from '../runtime/programs/places.js';
 import { typed } from '../runtime/plumbing/seal.js';
 
 /** `'Labeled'`, `'LIO'`, `'Fac'`, `'Label'` and so on for a value that the library made. */
@@ -16,10 +16,3 @@ export const insideOf = (handle: object): { readonly label: Formula; readonly na
   inside(typed(kindOf(handle)), handle);
 
 export const cellOf = (ref: object): Cell => inside('Ref', ref);
-
-export function isRecord(value: unknown): value is Record<PropertyKey, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  // The second test holds for the `Object.prototype` of any realm, such as a test runner's.
-  return prototype === null || (Object.getPrototypeOf(prototype) === null && !(COPY in value));
-}

@@ -4,9 +4,9 @@ import type { Node } from '../runtime/facets/facet-node.js';
 import { display } from '../runtime/labels/formula.js';
 import { inside } from '../runtime/plumbing/handle.js';
 import { contentsOf } from '../runtime/labeled/labeled.js';
-import { isObject } from '../runtime/plumbing/misuse.js';
-import type { Port } from '../runtime/programs/port.js';
-import { cellOf, insideOf, isRecord, kindOf } from './kind.js';
+import { isObject, isRecord } from '../runtime/plumbing/misuse.js';
+import type { Port } from '../runtime/programs/places.js';
+import { cellOf, insideOf, kindOf } from './kind.js';
 
 const sourceNumbers = new WeakMap<object, number>();
 let lastSource = 0;

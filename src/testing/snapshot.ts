@@ -4,10 +4,10 @@ import type { Formula } from '../runtime/labels/formula.js';
 import { serialOf } from '../runtime/plumbing/handle.js';
 import { formulaOf, toLabel } from '../runtime/labels/label.js';
 import { contentsOf } from '../runtime/labeled/labeled.js';
-import { isObject, misuse } from '../runtime/plumbing/misuse.js';
+import { isObject, isRecord, misuse } from '../runtime/plumbing/misuse.js';
 import { project } from '../runtime/facets/project.js';
 import { typed } from '../runtime/plumbing/seal.js';
-import { cellOf, insideOf, isRecord, kindOf } from './kind.js';
+import { cellOf, insideOf, kindOf } from './kind.js';
 
 export const HIDDEN = '<hidden>';
 const DEEPEST = 200;

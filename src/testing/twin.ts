@@ -5,9 +5,9 @@ import { flows } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { inside, toHandle } from '../runtime/plumbing/handle.js';
 import { contentsOf, toLabeledValue } from '../runtime/labeled/labeled.js';
-import { isObject, misuse } from '../runtime/plumbing/misuse.js';
-import type { Port } from '../runtime/programs/port.js';
-import { cellOf, insideOf, isRecord, kindOf } from './kind.js';
+import { isObject, isRecord, misuse } from '../runtime/plumbing/misuse.js';
+import type { Port } from '../runtime/programs/places.js';
+import { cellOf, insideOf, kindOf } from './kind.js';
 
 function twinNode(observer: Formula, node: Node, donor: Node): Node {
   const { label, first, otherwise } = node;

@@ -1,11 +1,11 @@
 // All that an observer can see of a value, as text, with what its programs do when they run.
 // Two values are equivalent when their views are equal.
-import { halt } from '../runtime/programs/fiber.js';
+import { halt, newRun } from '../runtime/programs/fiber.js';
 import { BOTTOM, clausesOf, conjoin, display, ofClause } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { lastSerial } from '../runtime/plumbing/handle.js';
-import type { Cell } from '../runtime/programs/ref.js';
-import { complete, newRun } from '../runtime/programs/run.js';
+import type { Cell } from '../runtime/programs/places.js';
+import { complete } from '../runtime/programs/run.js';
 import { cellOf, insideOf, kindOf } from './kind.js';
 import { HIDDEN, Snapshots } from './snapshot.js';
 import type { Path, Result } from './snapshot.js';
@@ -65,7 +65,7 @@ class View {
     const snapshots = this.#snapshots;
     const writes: string[] = [];
     const oldValues = new Map<Cell, unknown>();
-    const run = newRun({ monitor: this.monitor }, ['monitor']);
+    const run = newRun({ monitor: this.monitor });
     run.spy = (place, value) => {
       const cell = kindOf(place) === 'Ref' && cellOf(place);
       if (cell && !oldValues.has(cell)) oldValues.set(cell, cell.value);

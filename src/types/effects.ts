@@ -35,7 +35,9 @@ export type ValueOf<M extends HasValue> = M[typeof value];
  * For a union of functions, the intersection of their parameters. The second function type fits
  * them all, so that this resolves on type parameters too.
  */
-type Accepted<Writer> = [Writer] extends [((label: infer W) => void) | ((label: never) => unknown)]
+export type Accepted<Writer> = [Writer] extends [
+  ((label: infer W) => void) | ((label: never) => unknown),
+]
   ? W & string
   : never;
 
@@ -43,6 +45,6 @@ type Accepted<Writer> = [Writer] extends [((label: infer W) => void) | ((label: 
 export type WritesOf<M extends AnyEffects> = Accepted<M[typeof writes]>;
 
 /** `[number, string]` for `[LIO<'a', number>, LIO<'b', string>]`. */
-export type ValuesOf<Ms extends readonly HasValue[]> = {
-  -readonly [K in keyof Ms]: Ms[K][typeof value];
+export type ValuesOf<Ms> = {
+  -readonly [K in keyof Ms]: Ms[K][typeof value & keyof Ms[K]];
 };

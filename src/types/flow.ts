@@ -12,7 +12,7 @@ export interface Public {
 }
 
 /** `L` as an error shows it. It stays a union with `L`, so a type parameter still flows to it. */
-type Shown<L> = L | ([L] extends [never] ? Public : never);
+export type Shown<L> = L | ([L] extends [never] ? Public : never);
 
 /**
  * Each of our types has a phantom identity function, which fits here only if `Read` flows to `To`.

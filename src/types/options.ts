@@ -9,10 +9,17 @@ export interface CommonOptions {
   readonly monitor?: boolean | undefined;
   /** The run may read nothing that does not flow to this label. */
   readonly clearance?: AnyLabel;
+  /** The run may write to no place whose label does not flow to this one. */
+  readonly writeClearance?: AnyLabel;
   /** Ends the run at once, with the signal's reason. No `catch` or `finally` runs. */
   readonly signal?: Signal | undefined;
   /** Told of each release and each refusal. What it returns or throws is ignored. */
   readonly audit?: ((event: AuditEvent) => unknown) | undefined;
+}
+
+interface HideCause {
+  /** Makes the `cause` of the run's error a `Labeled`, for loggers that follow `cause`. */
+  readonly hideCause?: boolean | undefined;
 }
 
 /**
@@ -22,6 +29,7 @@ export interface CommonOptions {
  * const forHr: RunOptions<'hr'> = { observer: tag('hr'), clearance: tag('hr') };
  */
 export type RunOptions<Observer extends string = never> = CommonOptions &
+  HideCause &
   ({ readonly observer: Label<Observer> } | IfPublic<Observer, { readonly observer?: undefined }>);
 
 /**

@@ -7,6 +7,7 @@ export declare const reads: unique symbol;
 export declare const writes: unique symbol;
 export declare const value: unique symbol;
 export declare const input: unique symbol;
+export declare const replies: unique symbol;
 
 /** A spread drops a private member, so `{ ...secret, ...harmless }` passes for nothing. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- it tells the types apart

@@ -75,7 +75,7 @@ test('catch never lowers the label', async () => {
   expect(String(last)).toBe('hr');
 });
 
-test('a failure is immutable, and carries its cause, label and context', async () => {
+test('a failure carries its cause, label and context', async () => {
   const error = await failureOf(
     failWithSecret.withContext('inner').map(String).withContext('outer'),
   );
@@ -85,7 +85,6 @@ test('a failure is immutable, and carries its cause, label and context', async (
     ['inner', 'outer'],
     'hr',
   ]);
-  expect(Object.isFrozen(error) && Object.isFrozen(error.context)).toBe(true);
   expect(`${error.message}${String(error.stack)}`).not.toContain(SECRET);
 });
 
@@ -93,8 +92,8 @@ test('a context that was left adds nothing', async () => {
   expect((await failureOf(LIO.of(1).withContext('left').bind(LIO.throw))).context).toEqual([]);
 });
 
-test('a generator catches the error that catch would, and a rethrow passes unchanged', async () => {
-  let caught: unknown;
+test('a generator catches the error that catch would, frozen, and a rethrow passes unchanged', async () => {
+  let caught: unknown, rethrown: unknown;
   const error = await failureOf(
     LIO.gen(function* () {
       try {
@@ -103,9 +102,10 @@ test('a generator catches the error that catch would, and a rethrow passes uncha
         caught = e;
         throw e;
       }
-    }).catch(LIO.throw),
+    }).catch((e) => LIO.throw((rethrown = e))),
   );
-  expect(caught).toBe(error);
+  expect(caught).toBe(rethrown);
+  expect(Object.isFrozen(caught) && Object.isFrozen((caught as typeof error).context)).toBe(true);
   expect(error.context).toEqual(['inside']);
 });
 

@@ -1,9 +1,11 @@
 import type { HasValue, ValueOf, ValuesOf } from '../../types/effects.js';
-import type { AnyLabel } from '../../types/label.js';
+import type { AnyLabel, Label } from '../../types/label.js';
 import type { Opaque, value } from '../../types/phantom.js';
 import { bound, branch, leaf, nodeOf } from './facet-node.js';
 import { formulaOf } from '../labels/label.js';
-import { contentsOf } from '../labeled/labeled.js';
+import { asFailure } from '../labeled/error.js';
+import { projectNode } from './projection.js';
+import { contentsOf, toLabeledValue } from '../labeled/labeled.js';
 import type { Labeled } from '../labeled/labeled.js';
 import { list } from '../plumbing/misuse.js';
 import { typed } from '../plumbing/seal.js';
@@ -69,6 +71,16 @@ interface FacFunctions {
    * const salary = Fac.fromLabeled(label(tag('hr'), 5200), 'hidden');
    */
   readonly fromLabeled: <A, B = A>(v: Labeled<string, A>, otherwise: B) => Fac<A | B>;
+  /**
+   * What `l` sees of a faceted value, under the label `l`. An exception is delayed inside it.
+   * @example
+   * const hr = tag('hr');
+   * const salary = Fac.toLabeled(hr, facet(hr, Fac.of(5200), Fac.of(0))); // Labeled<'hr', number>
+   */
+  readonly toLabeled: <L extends string, F extends AnyFac>(
+    l: Label<L>,
+    f: F,
+  ) => Labeled<L, ValueOf<F>>;
 }
 
 /** A list that is never changed, because the projections for several observers share it. */
@@ -96,9 +108,20 @@ function fromLabeled(v: unknown, otherwise: unknown): unknown {
   return branch(label, nodeOf(visible), nodeOf(leaf(otherwise)));
 }
 
+function toLabeled(l: unknown, f: unknown): unknown {
+  const [label, node] = [formulaOf(l), nodeOf(f)];
+  try {
+    return toLabeledValue(label, projectNode(label, node));
+  } catch (thrown) {
+    return toLabeledValue(label, undefined, asFailure(thrown, label));
+  }
+}
+
 /**
  * Functions that make faceted values.
  * @example
  * const two = Fac.of(1).map((n) => n + 1);
  */
-export const Fac: FacFunctions = typed(Object.freeze({ of: leaf, all, fromLabeled }));
+export const Fac: FacFunctions = /* @__PURE__ */ typed(
+  /* @__PURE__ */ Object.freeze({ of: leaf, all, fromLabeled, toLabeled }),
+);

@@ -46,6 +46,8 @@ class SealedFac {
 }
 seal(SealedFac);
 
+export const facetNodeIn = (f: unknown): Node | undefined => SealedFac.open(f);
+
 export function nodeOf(f: unknown): Node {
   return SealedFac.open(f) ?? expected('a Fac, such as Fac.of(value)', f);
 }

@@ -6,8 +6,9 @@ import type { LIOError } from './error.js';
 import { BOTTOM, conjoin } from '../labels/formula.js';
 import type { Formula } from '../labels/formula.js';
 import { formulaOf, toDynamic } from '../labels/label.js';
-import { callback, expected, isObject, list, silenced } from '../plumbing/misuse.js';
+import { callback, expected, isObject, isRecord, list, silenced } from '../plumbing/misuse.js';
 import { seal, typed } from '../plumbing/seal.js';
+import { callers } from './secret-code.js';
 
 // Apart from `Labeled`, so that the compiler instantiates it once.
 interface Operations {
@@ -47,14 +48,18 @@ class SealedLabeled {
   }
 
   map(f: unknown): unknown {
-    const { label, value, failure } = contentsOf(this);
+    const contents = contentsOf(this);
+    const { label, value, failure } = contents;
     const apply = callback(f);
     // Always a new object: were it this one, `===` would tell whether a failure is inside.
     if (failure) return toLabeledValue(label, undefined, failure);
+    callers.push(contents);
     try {
       return toLabeledValue(label, silenced(apply(value)));
     } catch (thrown) {
       return toLabeledValue(label, undefined, asFailure(thrown, label));
+    } finally {
+      callers.pop();
     }
   }
 
@@ -67,6 +72,8 @@ class SealedLabeled {
   }
 }
 seal(SealedLabeled);
+
+export const contentsIn = (v: unknown): Contents | undefined => SealedLabeled.open(v);
 
 export function contentsOf(v: unknown): Contents {
   return SealedLabeled.open(v) ?? expected('a labeled value, from label(l, value)', v);
@@ -98,17 +105,36 @@ export function labelOf(v: Labeled<string, unknown>): Label<Dynamic> {
   return toDynamic(contentsOf(v).label);
 }
 
+type NoArray = object & { readonly [Symbol.iterator]?: never };
+
 interface LabeledFunctions {
   /**
-   * Several labeled values as one, under the join of their labels. Of their delayed failures it
-   * keeps the first.
+   * An array or a record of labeled values as one, under the join of their labels. Of their delayed
+   * failures it keeps the first.
    * @example
    * const [a, b] = [label(tag('alice'), 1), label(tag('bob'), 2)];
    * const sum = Labeled.all([a, b]).map(([x, y]) => x + y); // Labeled<'alice' | 'bob', number>
+   * const difference = Labeled.all({ a, b }).map((both) => both.a - both.b);
    */
-  readonly all: <const Vs extends readonly AnyLabeled[]>(
-    values: Vs,
-  ) => Labeled<ReadsOf<Vs[number]>, ValuesOf<Vs>>;
+  readonly all: {
+    <Vs extends { readonly [K in keyof Vs]: AnyLabeled } & NoArray>(
+      values: Vs,
+    ): Labeled<ReadsOf<Vs[keyof Vs]>, ValuesOf<Vs>>;
+    <const Vs extends readonly AnyLabeled[]>(
+      values: Vs,
+    ): Labeled<ReadsOf<Vs[number]>, ValuesOf<Vs>>;
+  };
+}
+
+function all(values: unknown): unknown {
+  const keys = isRecord(values) ? Object.keys(values) : undefined;
+  const parts = list(keys ? Object.values(values as object) : values, contentsOf);
+  const items = parts.map((part) => part.value);
+  return toLabeledValue(
+    parts.map((part) => part.label).reduce(conjoin, BOTTOM),
+    keys ? Object.fromEntries(keys.map((key, index) => [key, items[index]])) : items,
+    parts.find((part) => part.failure)?.failure,
+  );
 }
 
 /**
@@ -116,13 +142,4 @@ interface LabeledFunctions {
  * @example
  * const pair = Labeled.all([label(tag('alice'), 1), label(tag('bob'), 'two')]);
  */
-export const Labeled: LabeledFunctions = Object.freeze<LabeledFunctions>({
-  all(values) {
-    const parts = list(values, contentsOf);
-    return toLabeledValue(
-      parts.map((part) => part.label).reduce(conjoin, BOTTOM),
-      parts.map((part) => part.value),
-      parts.find((part) => part.failure)?.failure,
-    );
-  },
-});
+export const Labeled: LabeledFunctions = typed(Object.freeze({ all }));

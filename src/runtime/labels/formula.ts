@@ -124,3 +124,10 @@ export function display(f: Formula): string {
     });
   return text === '' ? 'Public' : text;
 }
+
+const LONGEST_IN_MESSAGE = 200;
+
+export function brief(f: Formula): string {
+  const text = display(f);
+  return text.length > LONGEST_IN_MESSAGE ? `${text.slice(0, LONGEST_IN_MESSAGE)}...` : text;
+}

@@ -7,24 +7,36 @@ import { expected, isObject, misuse } from '../plumbing/misuse.js';
 import { seal, typed } from '../plumbing/seal.js';
 import { single } from './set.js';
 
+/** `toEqual` compares own fields, so without this one it would find all labels equal. */
+const TEXT: PropertyDescriptor = {
+  enumerable: true,
+  get(this: unknown): string {
+    return display(formulaOf(this));
+  },
+};
+
 class SealedLabel {
   readonly #formula: Formula;
 
   constructor(f: Formula) {
     this.#formula = f;
+    Object.defineProperty(this, 'text', TEXT);
   }
 
   toString(): string {
     return display(this.#formula);
   }
 
-  static open(l: unknown): Formula {
-    return isObject(l) && #formula in l ? l.#formula : expected("a label, such as tag('hr')", l);
+  static open(l: unknown): Formula | undefined {
+    return isObject(l) && #formula in l ? l.#formula : undefined;
   }
 }
 seal(SealedLabel);
 
-export const formulaOf = (l: unknown): Formula => SealedLabel.open(l);
+export const formulaIn = (l: unknown): Formula | undefined => SealedLabel.open(l);
+
+export const formulaOf = (l: unknown): Formula =>
+  formulaIn(l) ?? expected("a label, such as tag('hr')", l);
 
 export const toLabel = <L extends string>(f: Formula): Label<L> => typed(new SealedLabel(f));
 

@@ -24,6 +24,18 @@ export function principal<const Family extends string>(
   return toLabel(ofClause(single(`${checkedName(family)}:${escapeName(String(id))}`)));
 }
 
+/**
+ * `Public`, with the type of a family's principals: the viewer who has not logged in.
+ * @example
+ * const viewer = (id?: string) => (id ? principal('user', id) : anonymous('user'));
+ */
+export function anonymous<const Family extends string>(
+  family: Name<Family>,
+): Label<`${Family}:${string}`> {
+  checkedName(family);
+  return toLabel(asDynamic(BOTTOM));
+}
+
 /** The most names that one step of `anyOf` may write when it multiplies joins out. */
 const MOST_NAMES = 100_000;
 

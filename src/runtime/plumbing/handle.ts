@@ -27,6 +27,10 @@ class Handle {
     return handle.#serial;
   }
 
+  static kind(handle: unknown): Kind | undefined {
+    return isObject(handle) && #kind in handle ? handle.#kind : undefined;
+  }
+
   static open(kind: Kind, handle: unknown): object {
     return isObject(handle) && #kind in handle && handle.#kind === kind
       ? handle.#inside
@@ -40,6 +44,8 @@ export const toHandle = <T>(kind: Kind, inside: object): T => typed(new Handle(k
 
 export const inside = <T>(kind: Kind, handle: unknown): T => typed(Handle.open(kind, handle));
 /* eslint-enable @typescript-eslint/no-unnecessary-type-parameters */
+
+export const kindOfHandle = (handle: unknown): Kind | undefined => Handle.kind(handle);
 
 export const serialOf = (handle: object): number => Handle.serial(typed(handle));
 

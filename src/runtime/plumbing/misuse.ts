@@ -58,3 +58,15 @@ export function checkOptions(options: unknown, known: readonly string[]): void {
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }
+
+export function isRecord(value: unknown): value is Record<PropertyKey, unknown> {
+  if (!isObject(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype || prototype === null) return true;
+  // This holds for the `Object.prototype` of any realm, such as a test runner's.
+  return Object.getPrototypeOf(prototype) === null && !(COPY in value);
+}
+
+export function isThenable(value: unknown): boolean {
+  return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
+}

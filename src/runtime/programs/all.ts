@@ -6,14 +6,18 @@ import type { Program } from './program.js';
 
 function collect(fiber: Fiber, members: Fiber[]): unknown[] {
   absorb(fiber, members);
-  const failed = members.find(({ fatal }) => fatal) ?? members.find(({ failure }) => failure);
+  const failed =
+    members.find(({ fatal }) => fatal) ??
+    members.find(({ isBlind }) => isBlind) ??
+    members.find(({ failure }) => failure);
+  fiber.isBlind = failed?.isBlind ?? false;
   if (failed?.failure) throw failed.fatal ? makeFatal(fiber, failed.failure) : failed.failure;
   return members.map(({ value }) => value);
 }
 
 /** The action of `LIO.all`. No member is cancelled: whether it ran would tell why another failed. */
 export function fork(fiber: Fiber, programs: Program[]): unknown {
-  const { run, label, context } = fiber;
+  const { run, label } = fiber;
   let running = programs.length;
   if (running === 0) return [];
   const onDone = (): void => {
@@ -22,7 +26,7 @@ export function fork(fiber: Fiber, programs: Program[]): unknown {
     fiber.next = act(collect, members);
     run.ready.push(fiber);
   };
-  const members = programs.map((program) => newFiber(run, program, label, onDone, context));
+  const members = programs.map((program) => newFiber(run, program, label, onDone, fiber));
   for (const member of [...members].reverse()) run.ready.push(member);
   return PENDING;
 }

@@ -1,32 +1,66 @@
-import type { AuditEvent } from '../../types/audit.js';
-import { contextOf } from './fiber.js';
-import type { Fiber } from './fiber.js';
+import type { AnyAuditEvent } from '../../types/audit.js';
+import { calledBy } from '../labeled/secret-code.js';
 import type { Formula } from '../labels/formula.js';
 import { toDynamic } from '../labels/label.js';
-import { silenced } from '../plumbing/misuse.js';
+import { callback, silenced } from '../plumbing/misuse.js';
+import type { Callback } from '../plumbing/misuse.js';
+import { contextOf } from './fiber.js';
+import type { Fiber } from './fiber.js';
+
+interface Subscription {
+  readonly hook: Callback;
+  isRunning: boolean;
+}
+
+const subscriptions = new Set<Subscription>();
+
+/**
+ * Tells `hook` of every release, every refusal and every failure of a port in this process, and
+ * never of a value. What the hook returns or throws is ignored. Gives a function that unsubscribes.
+ * @example
+ * const stop = onAudit(({ kind, operation, name }) => console.error(kind, operation, name));
+ */
+export function onAudit(hook: (event: AnyAuditEvent) => unknown): () => void {
+  const subscription = { hook: callback(hook), isRunning: false };
+  subscriptions.add(subscription);
+  return () => {
+    subscriptions.delete(subscription);
+  };
+}
+
+function tell(hook: Callback, event: AnyAuditEvent, label: Formula): void {
+  try {
+    silenced(calledBy({ label, isInTrustedCode: true }, () => hook(event)));
+  } catch {
+    // A hook that failed inside a secret branch must not change what the program does next.
+  }
+}
 
 export function audit(
   fiber: Fiber,
-  kind: AuditEvent['kind'],
+  kind: AnyAuditEvent['kind'],
   from: Formula,
   to: Formula,
   operation: string,
   name?: string,
+  code?: string,
 ): void {
-  const hook = fiber.run.audit;
-  try {
-    silenced(
-      hook?.({
-        kind,
-        operation,
-        name,
-        from: toDynamic(from),
-        to: toDynamic(to),
-        label: toDynamic(fiber.label),
-        context: contextOf(fiber),
-      }),
-    );
-  } catch {
-    // A hook that failed inside a secret branch must not change what the program does next.
+  const event = (): AnyAuditEvent => ({
+    kind,
+    operation,
+    name,
+    from: toDynamic(from),
+    to: toDynamic(to),
+    label: toDynamic(fiber.label),
+    context: contextOf(fiber),
+    ...(code !== undefined && { code }),
+  });
+  if (fiber.run.audit && kind !== 'failure') tell(fiber.run.audit, event(), fiber.label);
+  for (const subscription of [...subscriptions]) {
+    // A hook that sends to a failing port would otherwise call itself without end.
+    if (subscription.isRunning) continue;
+    subscription.isRunning = true;
+    tell(subscription.hook, event(), fiber.label);
+    subscription.isRunning = false;
   }
 }

@@ -1,17 +1,25 @@
 // The state of a run, and of each thread of control in it. None of it is global.
 import type { Signal } from '../../types/signal.js';
-import type { AuditEvent } from '../../types/audit.js';
 import type { LIOError } from '../labeled/error.js';
 import type { Formula } from '../labels/formula.js';
+import type { Callback } from '../plumbing/misuse.js';
+import type { Cell, Grant, Port } from './places.js';
 import type { Program } from './program.js';
+
+/** For the checkers in `typed-ifc/testing`: sees what is about to go to a sink, service or cell. */
+export type Spy = (place: object, value: unknown) => void;
 
 export interface Run {
   readonly monitor: boolean;
   readonly clearance: Formula | undefined;
+  readonly writeClearance: Formula | undefined;
   readonly signal: Signal | undefined;
-  readonly audit: ((event: AuditEvent) => unknown) | undefined;
-  /** For the checkers in `typed-ifc/testing`: sees what is about to go to a sink, service or cell. */
-  spy?: (place: object, value: unknown) => void;
+  readonly audit: Callback | undefined;
+  spy: Spy | undefined;
+  /** Under `confine`: the label of the outcome. */
+  confinedTo: Formula | undefined;
+  /** Under `runFaceted`: this run's share of the execution. */
+  faceted: FacetedRun | undefined;
   /** Fibers that can take a step. The last goes first. */
   readonly ready: Fiber[];
   /** Rejects the run's promise. Under `runSync` there is none, and nothing may wait. */
@@ -20,10 +28,36 @@ export interface Run {
   halted: { readonly reason: unknown } | undefined;
 }
 
+/** What an operation makes of a port's answer. Each gives the operation's value, or throws. */
+export interface Answers {
+  readonly replied: (fiber: Fiber, port: Port, reply: unknown) => unknown;
+  readonly threw: (fiber: Fiber, port: Port, cause: unknown) => unknown;
+  /** In a faceted run, for a port whose answer the run does not get. */
+  readonly hidden: (fiber: Fiber, port: Port) => unknown;
+  /** Whether the operation's value tells if a sink failed. */
+  readonly showsSinks: boolean;
+}
+
+/** Stands between one observer's run and the ports and cells that all the runs share. */
+export interface FacetedRun {
+  readonly observer: Formula;
+  readonly invoke: (fiber: Fiber, port: Port, request: unknown, answers: Answers) => unknown;
+  readonly made: (cell: Cell) => void;
+  readonly load: (cell: Cell) => unknown;
+  readonly store: (fiber: Fiber, cell: Cell, value: unknown) => void;
+}
+
 /** The enclosing `withContext` texts, innermost first. */
 export interface Context {
   readonly text: string;
   readonly outer: Context | undefined;
+}
+
+/** What the enclosing `withClearance` and `withPrivilege` have set. */
+export interface Authority {
+  /** A read must flow to each. */
+  readonly clearances: readonly Formula[];
+  readonly grant: Grant | undefined;
 }
 
 export interface Fiber {
@@ -34,34 +68,57 @@ export interface Fiber {
   /** The current label: the join of all that this fiber has read. Only the monitor sets it. */
   label: Formula;
   context: Context | undefined;
+  authority: Authority | undefined;
   /** Where to go on from. */
   next: Program | undefined;
   value: unknown;
   failure: LIOError | undefined;
   /** Whether `failure` is a sink's, which no handler may see. */
   fatal: boolean;
+  /** In a faceted run: it met what its observer may not read, and leaves up to the next `toLabeled`. */
+  isBlind: boolean;
+  isInTrustedCode: boolean;
 }
 
 /** What an action gives when it has arranged for the fiber to go on later. */
 export const PENDING = Symbol('pending');
 
+export function newRun(settings: Partial<Run>): Run {
+  return {
+    monitor: settings.monitor ?? true,
+    clearance: settings.clearance,
+    writeClearance: settings.writeClearance,
+    signal: settings.signal,
+    audit: settings.audit,
+    spy: undefined,
+    confinedTo: undefined,
+    faceted: undefined,
+    ready: [],
+    reject: undefined,
+    halted: undefined,
+  };
+}
+
 export function newFiber(
   run: Run,
-  next: Program,
+  next: Program | undefined,
   label: Formula,
   onDone?: Fiber['onDone'],
-  context?: Context,
+  parent?: Fiber,
 ): Fiber {
   return {
     run,
     stack: [],
     onDone,
     label,
-    context,
+    context: parent?.context,
+    authority: parent?.authority,
     next,
     value: undefined,
     failure: undefined,
     fatal: false,
+    isBlind: false,
+    isInTrustedCode: false,
   };
 }
 
@@ -86,5 +143,6 @@ export function haltIfAborted(run: Run): void {
 export function makeFatal(fiber: Fiber, failure: LIOError): LIOError {
   fiber.fatal = true;
   fiber.stack.length = 0;
+  fiber.authority = undefined;
   return failure;
 }

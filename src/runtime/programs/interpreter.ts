@@ -2,6 +2,7 @@
 // It checks no label: the actions and handlers that it calls ask the monitor.
 import { addContext, asFailure } from '../labeled/error.js';
 import type { LIOError } from '../labeled/error.js';
+import { callers } from '../labeled/secret-code.js';
 import { PENDING } from './fiber.js';
 import type { Fiber } from './fiber.js';
 import { expected, silenced } from '../plumbing/misuse.js';
@@ -33,7 +34,8 @@ function unwind(fiber: Fiber, failure: LIOError): LIOError {
   const passed: string[] = [];
   for (let frame = fiber.stack.at(-1); frame; frame = fiber.stack.at(-1)) {
     const op = Program.op(frame);
-    if (op === Op.Settle || op === Op.Resume) break;
+    const isHandler = op === Op.Settle || op === Op.Resume;
+    if (op === Op.Enclose || (isHandler && !fiber.isBlind)) break;
     if (op === Op.Context) {
       passed.push(Program.second(frame) as string);
       fiber.context = fiber.context?.outer;
@@ -104,7 +106,7 @@ function proceed(fiber: Fiber, program: Program | undefined, failure?: LIOError)
       }
     } else if (op === Op.Map) {
       value = silenced((second as Callback)(value));
-    } else if (op === Op.Settle) {
+    } else if (op === Op.Settle || op === Op.Enclose) {
       program = programOf((second as Handler)(value, failure));
     } else {
       fiber.context = fiber.context?.outer;
@@ -131,6 +133,13 @@ function advance(fiber: Fiber): boolean {
 /** Runs `first`, and every fiber that becomes ready, until all wait or have ended. */
 export function drive(first: Fiber): void {
   for (let fiber: Fiber | undefined = first; fiber; fiber = first.run.ready.pop()) {
-    if (advance(fiber)) fiber.onDone?.(fiber);
+    let hasEnded: boolean;
+    callers.push(fiber);
+    try {
+      hasEnded = advance(fiber);
+    } finally {
+      callers.pop();
+    }
+    if (hasEnded) fiber.onDone?.(fiber);
   }
 }

@@ -7,19 +7,19 @@ import type {
   ValuesOf,
   WritesOf,
 } from '../../types/effects.js';
-import type { Label } from '../../types/label.js';
+import type { Dynamic, Label } from '../../types/label.js';
 import type { MayFollow, MustFlow } from '../../types/flow.js';
 import type { Opaque, value } from '../../types/phantom.js';
 import { fork } from './all.js';
 import type { LIOError } from '../labeled/error.js';
 import type { Fiber } from './fiber.js';
-import { formulaOf } from '../labels/label.js';
+import { formulaOf, toDynamic } from '../labels/label.js';
 import { contentsOf } from '../labeled/labeled.js';
 import type { Contents, Labeled } from '../labeled/labeled.js';
 import { callback, list } from '../plumbing/misuse.js';
 import { admit, confine, taint } from './monitor.js';
 import { act } from './action.js';
-import { fail, of, Op, Program, programOf, settle } from './program.js';
+import { enclose, fail, of, Op, Program, programOf } from './program.js';
 import { typed } from '../plumbing/seal.js';
 
 /**
@@ -190,7 +190,16 @@ export function toLabeled<L extends string, M extends AnyLIO>(
   const enter = (fiber: Fiber): Program => {
     const outer = fiber.label;
     admit(fiber.run, to);
-    return settle(inner, (value, failure) => of(confine(fiber, outer, to, value, failure)));
+    return enclose(inner, (value, failure) => of(confine(fiber, outer, to, value, failure)));
   };
   return typed(act(enter).bind(programOf));
+}
+
+/**
+ * Gives the current label: the join of all that was read so far. It reads nothing itself.
+ * @example
+ * const isClean = currentLabel().map((l) => flowsTo(l, Public));
+ */
+export function currentLabel(): LIO<never, Label<Dynamic>, string> {
+  return act((fiber) => toDynamic(fiber.label));
 }

@@ -1,15 +1,21 @@
-// Every label check of the LIO monitor, and every change to a current label, is in this file.
-import { audit } from './audit.js';
-import { addContext, failure } from '../labeled/error.js';
+// Every label check of the monitor, and every change to a current label, is in this file.
+import { addContext, failure, thawed } from '../labeled/error.js';
 import type { LIOError } from '../labeled/error.js';
-import { contextOf, halt, makeFatal } from './fiber.js';
-import type { Fiber, Run } from './fiber.js';
-import { conjoin, display, flows } from '../labels/formula.js';
-import type { Formula } from '../labels/formula.js';
-import { formulaOf } from '../labels/label.js';
 import { toLabeledValue } from '../labeled/labeled.js';
 import type { Contents } from '../labeled/labeled.js';
+import { unprinted, withFrames, withLabeledCause } from '../labeled/outgoing.js';
+import { secretsSeen } from '../labeled/secret-code.js';
+import { BOTTOM, brief, conjoin, flows } from '../labels/formula.js';
+import type { Formula } from '../labels/formula.js';
+import { formulaOf } from '../labels/label.js';
 import { misuse } from '../plumbing/misuse.js';
+import { audit } from './audit.js';
+import { contextOf, halt, makeFatal, newFiber, newRun } from './fiber.js';
+import type { Authority, Fiber, Run } from './fiber.js';
+import type { Grant, Port } from './places.js';
+
+/** Code that runs outside any program: ordinary code, and the pure `relabel` and `narrow`. */
+const OUTSIDE = /* @__PURE__ */ newRun({});
 
 /** The compiler cannot check a run-time label, so with the monitor off nobody would. */
 export function admit(run: Run, l: Formula): void {
@@ -27,11 +33,9 @@ function raise(fiber: Fiber, l: Formula): void {
   if (!flows(l, fiber.label)) fiber.label = conjoin(fiber.label, l);
 }
 
-const LONGEST_LABEL = 200;
-
-function brief(l: Formula): string {
-  const text = display(l);
-  return text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL)}...` : text;
+/** A stand-in for `fiber`, for work on data labeled `l` whose outcome stays under that label. */
+export function raised(fiber: Fiber, l: Formula): Fiber {
+  return newFiber(fiber.run, undefined, conjoin(fiber.label, l), undefined, fiber);
 }
 
 function refuse(
@@ -44,8 +48,21 @@ function refuse(
 ): LIOError {
   audit(fiber, 'refusal', from, to, operation, name);
   const what = name ? `${operation} (${name})` : operation;
-  const message = `${what} refused: ${brief(from)} may not flow to ${brief(to)}. ${fix}.`;
-  return failure('ifc', message, fiber.label);
+  const message = `${what} refused: ${brief(from)} may not flow to ${brief(to)}. This may be a leak. If it is not, ${fix}.`;
+  const error = failure('ifc', message, fiber.label);
+  return fiber.run === OUTSIDE ? withFrames(thawed(error)) : error;
+}
+
+/** For a pure function, which secret code may call too. */
+export const pureFiber = (): Fiber => newFiber(OUTSIDE, undefined, secretsSeen() ?? BOTTOM);
+
+/** Ordinary code has opened nothing, so it is at `Public`. That is false inside a secret callback. */
+export function ordinaryFiber(operation: string): Fiber {
+  const fiber = pureFiber();
+  if (!secretsSeen()) return fiber;
+  audit(fiber, 'refusal', fiber.label, BOTTOM, operation);
+  const message = `${operation} refused: it was called inside a callback that sees secrets, so that it runs at all may be a leak. Return the value from the callback, and call it outside.`;
+  throw failure('ifc', message, fiber.label);
 }
 
 export function guardStart(run: Run, start: Formula): void {
@@ -53,22 +70,80 @@ export function guardStart(run: Run, start: Formula): void {
   if (run.clearance && !flows(start, run.clearance)) throw misuse('start must flow to clearance');
 }
 
+/**
+ * Before data labeled `from` moves to a place labeled `to`, unseen by the code that moves it. It is
+ * checked with the monitor off too, since a type can leave out a labeled field.
+ */
+export function guardFlow(
+  fiber: Fiber,
+  from: Formula,
+  to: Formula,
+  operation: string,
+  name?: string,
+  fix = 'release the value with a privilege, or leave it out',
+): void {
+  if (!flows(from, to)) throw refuse(fiber, from, to, fix, operation, name);
+}
+
+/** Whether `guardFlow` would pass, for an operation that has another way to go if not. */
+export const mayFlow = (from: Formula, to: Formula): boolean => flows(from, to);
+
+/** In a faceted run: no handler may run, for in a plain run the read would not have failed. */
+export function blind(fiber: Fiber): LIOError {
+  fiber.isBlind = true;
+  const message = 'The rest of this program needs data that this observer may not read.';
+  return failure('ifc', message, fiber.label);
+}
+
 /** Before a read: all that the fiber does from now on may depend on data labeled `l`. */
 export function taint(fiber: Fiber, l: Formula, operation: string, name?: string): void {
-  const { run } = fiber;
+  const { run, authority } = fiber;
   admit(run, l);
-  if (run.clearance && !flows(l, run.clearance)) {
-    throw refuse(fiber, l, run.clearance, 'Raise the clearance', operation, name);
+  if (run.clearance) guardFlow(fiber, l, run.clearance, operation, name, 'raise the clearance');
+  if (authority) {
+    for (const clearance of authority.clearances) {
+      guardFlow(fiber, l, clearance, operation, name, 'raise the label of withClearance');
+    }
   }
+  if (run.faceted && !flows(l, run.faceted.observer)) throw blind(fiber);
   raise(fiber, l);
+}
+
+/** Whether all that was read may go to `to`. If that takes the fiber's privilege, it is a release. */
+function mayInfluence(fiber: Fiber, to: Formula, operation: string): boolean {
+  const { run, label, authority } = fiber;
+  // A faceted run reaches only the places at its observer's label, and reads nothing above it.
+  if (run.faceted) return true;
+  if (!authority?.grant || flows(label, to)) return permits(run, label, to);
+  if (!permits(run, label, conjoin(to, authority.grant.label))) return false;
+  audit(fiber, 'release', label, to, operation, authority.grant.name);
+  return true;
+}
+
+function guardInfluence(fiber: Fiber, to: Formula, operation: string, name?: string): void {
+  if (mayInfluence(fiber, to, operation)) return;
+  const fix = 'write before the read, or confine the read with toLabeled';
+  throw refuse(fiber, fiber.label, to, fix, operation, name);
 }
 
 /** Before a write: its value, and that it happens at all, may depend on all that was read. */
 export function guardWrite(fiber: Fiber, to: Formula, operation: string, name?: string): void {
-  if (!permits(fiber.run, fiber.label, to)) {
-    const fix = 'Write before the read, or confine the read with toLabeled';
-    throw refuse(fiber, fiber.label, to, fix, operation, name);
-  }
+  const bound = fiber.run.writeClearance;
+  if (bound) guardFlow(fiber, to, bound, operation, name, 'raise the writeClearance');
+  guardInfluence(fiber, to, operation, name);
+}
+
+/** Inside `withClearance(l, m)`. The outer ones still hold, so that no part can raise its own. */
+export function underClearance({ run, authority }: Fiber, l: Formula): Authority {
+  admit(run, l);
+  const stricter = authority?.clearances.filter((outer) => !flows(l, outer)) ?? [];
+  return { clearances: [...stricter, l], grant: authority?.grant };
+}
+
+/** Inside `withPrivilege(grant, m)`. */
+export function underPrivilege({ authority }: Fiber, { label, name }: Grant): Authority {
+  const joined = conjoin(authority?.grant?.label ?? BOTTOM, label);
+  return { clearances: authority?.clearances ?? [], grant: { label: joined, name } };
 }
 
 /** The end of `toLabeled(to, m)`. The result has the label chosen beforehand, whatever `m` did. */
@@ -78,15 +153,17 @@ export function confine(
   to: Formula,
   value: unknown,
   error: LIOError | undefined,
+  operation = 'toLabeled',
 ): unknown {
-  if (!permits(fiber.run, fiber.label, to)) {
-    audit(fiber, 'refusal', fiber.label, to, 'toLabeled');
+  if (!mayInfluence(fiber, to, operation)) {
+    audit(fiber, 'refusal', fiber.label, to, operation);
     // What `m` read, and how it ended, may depend on secrets above `to`.
-    const message = `toLabeled refused: what was read may not flow to ${brief(to)}. Raise that label.`;
+    const message = `${operation} refused: what was read may not flow to ${brief(to)}. This may be a leak. If it is not, raise that label.`;
     value = undefined;
     error = failure('ifc', message, outer);
   }
   fiber.label = outer;
+  fiber.isBlind = false;
   return toLabeledValue(to, value, error);
 }
 
@@ -95,27 +172,39 @@ export function release(
   fiber: Fiber,
   { label: from, value, failure: delayed }: Contents,
   to: Formula,
-  privilege: Formula,
-  name?: string,
-): unknown {
+  { label: privilege, name }: Grant,
+  operation: string,
+): Contents {
   const covered = conjoin(to, privilege);
   admit(fiber.run, from);
-  guardWrite(fiber, covered, 'declassify', name);
+  guardInfluence(fiber, covered, operation, name);
   if (!permits(fiber.run, from, covered)) {
-    throw refuse(fiber, from, covered, 'Use a privilege that covers it', 'declassify', name);
+    throw refuse(fiber, from, covered, 'use a privilege that covers it', operation, name);
   }
-  audit(fiber, 'release', from, to, 'declassify', name);
+  audit(fiber, 'release', from, to, operation, name);
   // An exception can quote the whole secret, where only a yes or no was meant to be released.
   const error =
     delayed && failure('user', 'The declassified value is a failure; its cause stays secret.', to);
-  return toLabeledValue(to, value, error);
+  return { label: to, value, failure: error };
 }
 
-/** A sink's exception can carry what the sink holds, so no handler may see it. */
-export function sinkFailed(fiber: Fiber, sink: Formula, cause: unknown): LIOError {
+/** Trusted code has said that `to` may see this much of what a port knows. Gives whether that is news. */
+export function releaseFrom(fiber: Fiber, port: Port, to: Formula, operation: string): boolean {
+  if (flows(port.knows, to)) return false;
+  audit(raised(fiber, to), 'release', port.knows, to, operation, port.name);
+  return true;
+}
+
+/**
+ * A sink's exception can carry what the sink holds, so no handler may see it. Under `confine` the
+ * outcome would show that the run had ended, so there a sink above the outcome ends nothing.
+ */
+export function sinkFailed(fiber: Fiber, sink: Formula, cause: unknown, code?: string): void {
+  const { confinedTo } = fiber.run;
+  if (confinedTo && !flows(sink, confinedTo)) return;
   raise(fiber, sink);
-  const error = failure('sink', 'A sink failed; see cause.', fiber.label, cause);
-  return makeFatal(fiber, addContext(error, contextOf(fiber)));
+  const error = failure('sink', 'A sink failed; see cause.', fiber.label, cause, code);
+  throw makeFatal(fiber, addContext(error, contextOf(fiber)));
 }
 
 /** The end of `LIO.all`: its outcome depends on every member. */
@@ -123,20 +212,25 @@ export function absorb(fiber: Fiber, members: readonly Fiber[]): void {
   for (const member of members) raise(fiber, member.label);
 }
 
+/** The failure of a run, for its caller. It may end up in a public log, whoever the observer is. */
+export function handOver(fiber: Fiber, error: LIOError, hideCause = false): LIOError {
+  const secrecy = conjoin(fiber.label, error.label ? formulaOf(error.label) : BOTTOM);
+  const shown = hideCause ? withLabeledCause(error, secrecy) : error;
+  return flows(secrecy, BOTTOM) ? thawed(shown) : unprinted(shown);
+}
+
 /**
  * The end of a run. An observer who may not see the outcome gets the same error for a value as
  * for any failure. The types do not track a sink's failure, so failures are always checked.
  */
-export function deliver(fiber: Fiber, observer: Formula): unknown {
+export function deliver(fiber: Fiber, observer: Formula, hideCause: boolean): unknown {
   const error = fiber.failure;
   if (error?.label) raise(fiber, formulaOf(error.label));
   if (!(error ? flows(fiber.label, observer) : permits(fiber.run, fiber.label, observer))) {
     audit(fiber, 'refusal', fiber.label, observer, 'run');
-    throw failure(
-      'ifc',
-      `The outcome may not flow to the observer, ${brief(observer)}. Pass an observer who may see it, or debug with evaluate.`,
-    );
+    const message = `The outcome may not flow to the observer, ${brief(observer)}. This may be a leak. If it is not, pass an observer who may see it, or debug with evaluate.`;
+    throw thawed(failure('ifc', message));
   }
-  if (error) throw error;
+  if (error) throw handOver(fiber, error, hideCause);
   return fiber.value;
 }

@@ -2,14 +2,14 @@ import type { AnyLabeled, ValueOf } from '../../types/effects.js';
 import type { Label } from '../../types/label.js';
 import type { MustFlow } from '../../types/flow.js';
 import type { Opaque, writes } from '../../types/phantom.js';
-import type { Formula } from '../labels/formula.js';
 import { inside, nameIn, toHandle } from '../plumbing/handle.js';
 import type { Named } from '../plumbing/handle.js';
 import { formulaOf } from '../labels/label.js';
-import { contentsOf } from '../labeled/labeled.js';
+import { contentsOf, toLabeledValue } from '../labeled/labeled.js';
 import type { Labeled } from '../labeled/labeled.js';
 import type { LIO } from './lio.js';
-import { release } from './monitor.js';
+import { guardFlow, pureFiber, release } from './monitor.js';
+import type { Grant } from './places.js';
 import { act } from './action.js';
 
 /**
@@ -21,11 +21,6 @@ export interface Privilege<in P extends string> extends Opaque<'Privilege'> {
   readonly [writes]: (label: P) => void;
 }
 
-interface Grant {
-  readonly label: Formula;
-  readonly name: string | undefined;
-}
-
 /**
  * Mints the privilege over `l`. Code that holds it can release any data labeled `l`.
  * @example
@@ -33,6 +28,21 @@ interface Grant {
  */
 export function privilege<P extends string>(l: Label<P>, options: Named = {}): Privilege<P> {
   return toHandle('Privilege', { label: formulaOf(l), name: nameIn(options) } satisfies Grant);
+}
+
+/**
+ * The privilege over `l` alone, from one that covers it, to hand to code that needs no more. It
+ * throws if `right` does not cover `l`.
+ * @example
+ * const both = privilege(join(tag('hr'), tag('finance')));
+ * const hrOnly = narrow(both, tag('hr'));
+ */
+export function narrow<L extends string>(right: Privilege<NoInfer<L>>, l: Label<L>): Privilege<L> {
+  const { label: wider, name } = inside<Grant>('Privilege', right);
+  const label = formulaOf(l);
+  guardFlow(pureFiber(), label, wider, 'narrow', name, 'use a privilege that covers it');
+  // It keeps the name, so that the audit log shows where its power came from.
+  return toHandle('Privilege', { label, name } satisfies Grant);
 }
 
 /**
@@ -48,8 +58,11 @@ export function declassify<P extends string, V extends AnyLabeled, To extends st
   v: MustFlow<V, NoInfer<To | P>>,
   to: Label<To>,
 ): LIO<never, Labeled<To, ValueOf<V>>, To | P> {
-  const { label, name } = inside<Grant>('Privilege', right);
+  const grant = inside<Grant>('Privilege', right);
   const contents = contentsOf(v);
   const target = formulaOf(to);
-  return act((fiber) => release(fiber, contents, target, label, name));
+  return act((fiber) => {
+    const { value, failure } = release(fiber, contents, target, grant, 'declassify');
+    return toLabeledValue(target, value, failure);
+  });
 }

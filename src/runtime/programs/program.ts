@@ -19,6 +19,8 @@ export const enum Op {
   Map,
   /** A program, and a `Handler`. */
   Settle,
+  /** A program, and a `Handler` of the library's own, which ends a scope. */
+  Enclose,
   /** A program, and a text. */
   Context,
 }
@@ -127,6 +129,8 @@ export function fail(cause: unknown): Program {
   });
 }
 
-export function settle(m: unknown, handler: Handler): Program {
+function settle(m: unknown, handler: Handler): Program {
   return new Program(Op.Settle, programOf(m), handler);
 }
+
+export const enclose = (m: Program, leave: Handler): Program => new Program(Op.Enclose, m, leave);

@@ -1,8 +1,9 @@
 import type { Label } from '../../types/label.js';
-import type { Opaque, tags, value } from '../../types/phantom.js';
-import type { Formula } from '../labels/formula.js';
+import type { input, Opaque, tags, value, writes } from '../../types/phantom.js';
 import { inside, toHandle } from '../plumbing/handle.js';
 import { formulaOf } from '../labels/label.js';
+import type { Fiber } from './fiber.js';
+import type { Cell } from './places.js';
 import type { LIO } from './lio.js';
 import { callback, silenced } from '../plumbing/misuse.js';
 import { guardWrite, taint } from './monitor.js';
@@ -15,24 +16,39 @@ import { act } from './action.js';
  */
 export interface Ref<in out L extends string, in out A> extends Opaque<'Ref'> {
   readonly [tags]: (label: L) => L;
+  readonly [writes]: (label: L) => void;
+  readonly [input]: (value: A) => void;
   readonly [value]: (value: A) => A;
 }
 
-export interface Cell {
-  readonly label: Formula;
-  value: unknown;
+const load = ({ run }: Fiber, cell: Cell): unknown =>
+  run.faceted ? run.faceted.load(cell) : cell.value;
+
+export function store(fiber: Fiber, ref: object, cell: Cell, value: unknown): void {
+  const { spy, faceted } = fiber.run;
+  spy?.(ref, value);
+  if (faceted) faceted.store(fiber, cell, value);
+  else cell.value = value;
 }
 
 /**
- * Makes a new cell, each time that it runs. It counts as a write to `l`.
+ * Makes a new cell, each time that it runs. It counts as a write to `l`. A cell that starts as `[]`
+ * holds `unknown[]`, unless you give the type: `[] as string[]`.
  * @example
  * const total = newRef(tag('hr'), 0).bind(readRef);
  */
-export function newRef<L extends string, A>(l: Label<L>, value: A): LIO<never, Ref<L, A>, L> {
+export function newRef<L extends string, A = unknown[]>(
+  l: Label<L>,
+  value: never[] & NoInfer<A>,
+): LIO<never, Ref<L, A>, L>;
+export function newRef<L extends string, A>(l: Label<L>, value: A): LIO<never, Ref<L, A>, L>;
+export function newRef(l: unknown, value: unknown): unknown {
   const label = formulaOf(l);
   return act((fiber) => {
     guardWrite(fiber, label, 'newRef');
-    return toHandle('Ref', { label, value } satisfies Cell);
+    const cell: Cell = { label, value };
+    fiber.run.faceted?.made(cell);
+    return toHandle('Ref', cell);
   });
 }
 
@@ -45,7 +61,7 @@ export function readRef<L extends string, A>(ref: Ref<L, A>): LIO<L, A, string> 
   const cell = inside<Cell>('Ref', ref);
   return act((fiber) => {
     taint(fiber, cell.label, 'readRef');
-    return cell.value;
+    return load(fiber, cell);
   });
 }
 
@@ -61,8 +77,7 @@ export function writeRef<L extends string, A>(
   const cell = inside<Cell>('Ref', ref);
   return act((fiber) => {
     guardWrite(fiber, cell.label, 'writeRef');
-    fiber.run.spy?.(ref, value);
-    cell.value = value;
+    store(fiber, ref, cell, value);
   });
 }
 
@@ -81,8 +96,6 @@ export function modifyRef<L extends string, A>(
     guardWrite(fiber, cell.label, 'modifyRef');
     // Whether `f` throws depends on the old value.
     taint(fiber, cell.label, 'modifyRef');
-    const value = silenced(apply(cell.value));
-    fiber.run.spy?.(ref, value);
-    cell.value = value;
+    store(fiber, ref, cell, silenced(apply(load(fiber, cell))));
   });
 }

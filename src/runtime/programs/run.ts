@@ -4,24 +4,29 @@ import type { MayFollow, MustFlow } from '../../types/flow.js';
 import type { CommonOptions, EvaluateOptions, IfPublic, RunOptions } from '../../types/options.js';
 import { runsWatching } from './abort.js';
 import type { LIOError } from '../labeled/error.js';
-import { haltIfAborted, newFiber } from './fiber.js';
+import { haltIfAborted, newFiber, newRun } from './fiber.js';
 import type { Fiber, Run } from './fiber.js';
+import { withFailuresThawed } from '../labeled/outgoing.js';
 import { BOTTOM } from '../labels/formula.js';
 import type { Formula } from '../labels/formula.js';
 import { drive } from './interpreter.js';
 import { formulaOf, toDynamic } from '../labels/label.js';
 import { callback, checkOptions, expected, isObject } from '../plumbing/misuse.js';
-import { admit, deliver, guardStart } from './monitor.js';
+import { admit, deliver, guardStart, handOver } from './monitor.js';
 import { programOf } from './program.js';
 import { typed } from '../plumbing/seal.js';
 
-const COMMON_OPTIONS = ['monitor', 'clearance', 'signal', 'audit'];
-const RUN_OPTIONS = ['observer', ...COMMON_OPTIONS];
+const COMMON_OPTIONS = ['monitor', 'clearance', 'writeClearance', 'signal', 'audit'];
+const RUN_OPTIONS = ['observer', 'hideCause', ...COMMON_OPTIONS];
 const EVALUATE_OPTIONS = ['start', ...COMMON_OPTIONS];
 
-type Options = CommonOptions & { readonly observer?: unknown; readonly start?: unknown };
+type Options = CommonOptions & {
+  readonly observer?: unknown;
+  readonly start?: unknown;
+  readonly hideCause?: unknown;
+};
 
-export function newRun(options: Options, known: readonly string[]): Run {
+export function runWith(options: Options, known: readonly string[]): Run {
   checkOptions(options, known);
   const { monitor = true, signal, audit } = options;
   if (typeof monitor !== 'boolean') expected('true or false as monitor', monitor);
@@ -31,19 +36,23 @@ export function newRun(options: Options, known: readonly string[]): Run {
   ) {
     expected('an AbortSignal', signal);
   }
-  const run: Run = {
+  const run = newRun({
     monitor,
     // `clearance: undefined` is refused: a failed look-up must not lift the limit.
     clearance: 'clearance' in options ? formulaOf(options.clearance) : undefined,
+    writeClearance: 'writeClearance' in options ? formulaOf(options.writeClearance) : undefined,
     signal,
     audit: audit === undefined ? audit : callback(audit),
-    ready: [],
-    reject: undefined,
-    halted: undefined,
-  };
+  });
   if (run.clearance) admit(run, run.clearance);
   haltIfAborted(run);
   return run;
+}
+
+function hidesCause({ hideCause = false }: Options): boolean {
+  return typeof hideCause === 'boolean'
+    ? hideCause
+    : expected('true or false as hideCause', hideCause);
 }
 
 function observerOf(run: Run, { observer }: Options): Formula {
@@ -77,9 +86,10 @@ export function run<M extends AnyLIO, Observer extends string = never>(
   options: RunOptions<Observer> | IfPublic<Observer, undefined>,
 ): Promise<Awaited<ValueOf<M>>>;
 export async function run(m: unknown, options: Options = {}): Promise<unknown> {
-  const state = newRun(options, RUN_OPTIONS);
+  const state = runWith(options, RUN_OPTIONS);
   const observer = observerOf(state, options);
-  return deliver(await complete(state, m, BOTTOM), observer);
+  const hideCause = hidesCause(options);
+  return withFailuresThawed(deliver(await complete(state, m, BOTTOM), observer, hideCause));
 }
 
 /**
@@ -94,12 +104,13 @@ export function runSync<M extends AnyLIO, Observer extends string = never>(
   options: RunOptions<Observer> | IfPublic<Observer, undefined>,
 ): ValueOf<M>;
 export function runSync(m: unknown, options: Options = {}): unknown {
-  const state = newRun(options, RUN_OPTIONS);
+  const state = runWith(options, RUN_OPTIONS);
   const observer = observerOf(state, options);
+  const hideCause = hidesCause(options);
   const fiber = newFiber(state, programOf(m), BOTTOM);
   drive(fiber);
   if (state.halted) throw state.halted.reason;
-  return deliver(fiber, observer);
+  return withFailuresThawed(deliver(fiber, observer, hideCause));
 }
 
 /**
@@ -110,6 +121,13 @@ export function runSync(m: unknown, options: Options = {}): unknown {
 export type Outcome<A> =
   | { readonly ok: true; readonly value: A; readonly label: Label<Dynamic> }
   | { readonly ok: false; readonly error: LIOError; readonly label: Label<Dynamic> };
+
+export function outcomeOf<A>(fiber: Fiber): Outcome<A> {
+  const label = toDynamic(fiber.label);
+  return fiber.failure
+    ? { ok: false, error: handOver(fiber, fiber.failure), label }
+    : { ok: true, value: typed(withFailuresThawed(fiber.value)), label };
+}
 
 /**
  * Runs a program from the label `start`, and gives its outcome with nothing hidden. Guarding that
@@ -122,11 +140,9 @@ export async function evaluate<M extends AnyLIO, Start extends string = never>(
   m: MayFollow<NoInfer<Start>, M>,
   options: EvaluateOptions<Start> = {},
 ): Promise<Outcome<ValueOf<M>>> {
-  const state = newRun(options, EVALUATE_OPTIONS);
+  const state = runWith(options, EVALUATE_OPTIONS);
   // `start: undefined` is refused: a failed look-up must not forget what was read.
   const start = 'start' in options ? formulaOf(options.start) : BOTTOM;
   guardStart(state, start);
-  const { value, failure: error, label: last } = await complete(state, m, start);
-  const label = toDynamic(last);
-  return error ? { ok: false, error, label } : { ok: true, value: typed(value), label };
+  return outcomeOf(await complete(state, m, start));
 }

@@ -1,0 +1,3 @@
+export { confine } from './confine.js';
+export { release } from './release.js';
+export { send } from './send.js';
