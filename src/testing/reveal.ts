@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { nodeOf } from '../runtime/facets/facet-node.js';
 import type { Node } from '../runtime/facets/facet-node.js';
 import { display } from '../runtime/labels/formula.js';

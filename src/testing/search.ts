@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expected, isObject, misuse } from '../runtime/plumbing/misuse.js';
 
 export interface SearchOptions<Input> {
@@ -37,6 +37,19 @@ function checkSearch({ inputs, seed = 0, runs = 1 }: SearchOptions<unknown>): vo
     throw misuse('runs must be an integer of at least 1');
 }
 
+/** fast-check 5 has no `check`. There, a plugin hears how the search ended. */
+function check<Inputs>(
+  property: fc.IAsyncProperty<Inputs>,
+  parameters: fc.Parameters<Inputs>,
+): Promise<fc.RunDetails<Inputs>> {
+  const installed: Partial<typeof fc> = { ...fc };
+  if (installed.check) return installed.check(property, parameters);
+  return new Promise((resolve, reject) => {
+    const listening = { noDefaultPlugins: true, plugins: [() => ({ onAllRunsComplete: resolve })] };
+    fc.assert(property, { ...parameters, ...listening }).catch(reject);
+  });
+}
+
 /** Looks for two inputs that break a property, shrinks them, and throws what it found. */
 export async function search<Input>(
   options: SearchOptions<Input>,
@@ -54,7 +67,7 @@ export async function search<Input>(
     else if ('difference' in verdict || !('cause' in found)) Object.assign(found, verdict);
     return verdict === 'holds' || 'vacuous' in verdict;
   });
-  const result = await fc.check(holds, {
+  const result = await check(holds, {
     ...(seed !== undefined && { seed }),
     ...(runs !== undefined && { numRuns: runs }),
   });
