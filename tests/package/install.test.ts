@@ -1,5 +1,4 @@
 // The package as a user gets it: installed outside the checkout.
-import { execFile } from 'node:child_process';
 import {
   cpSync,
   existsSync,
@@ -11,46 +10,20 @@ import {
 } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { compilers, tscPath } from '../../tools/compilers.js';
-import { root, writeFiles } from '../../tools/project.js';
+import { root, type Files } from '../../tools/project.js';
 import { typeTest } from '../types/cases.js';
-import { samplesOf, textOf } from './samples.js';
+import { install, sh, tsconfig } from './consumer.js';
+import { pages, samplesOf, textOf } from './samples.js';
 
 const outside = mkdtempSync(path.join(os.tmpdir(), 'typed-ifc-'));
 const repository = path.join(outside, 'repository');
 const tarball = () =>
   path.join(outside, readdirSync(outside).find((name) => name.endsWith('.tgz')) ?? '');
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name),
-  ),
-);
 
-async function sh(cwd: string, command: string, ...args: string[]) {
-  try {
-    return (await promisify(execFile)(command, args, { cwd, env })).stdout;
-  } catch (error) {
-    throw new Error(`${String(error)}\n${(error as { stdout: string }).stdout}`, { cause: error });
-  }
-}
-
-const tsconfig = (more: object) =>
-  JSON.stringify({
-    compilerOptions: { strict: true, module: 'nodenext', target: 'es2022', types: [], ...more },
-  });
-
-async function project(name: string, files: Record<string, string>, ...packages: string[]) {
-  const folder = path.join(outside, name);
-  writeFiles(folder, {
-    'package.json': '{ "type": "module" }',
-    'tsconfig.json': tsconfig({}),
-    ...files,
-  });
-  await sh(folder, 'npm', 'install', '--prefer-offline', '--no-audit', ...packages);
-  return folder;
-}
+const project = (name: string, files: Files, ...packages: string[]) =>
+  install(path.join(outside, name), files, packages);
 
 beforeAll(async () => {
   // A copy of the working tree, so that building it disturbs no other test.
@@ -82,20 +55,30 @@ afterAll(() => {
   rmSync(outside, { recursive: true, force: true });
 });
 
+const SAMPLE = `
+import { label, Public, tag, unlabel, write } from 'typed-ifc';
+import { run, sink } from 'typed-ifc/trusted';
+
+const hr = tag('hr');
+const salary = unlabel(label(hr, 5200));
+const hrFile = sink(hr, (line: string) => console.log('hr: ' + line));
+const log = sink(Public, (line: string) => console.log('log: ' + line));
+
+await run(salary.bind((n) => write(hrFile, 'paid ' + n)), { observer: hr });
+// @ts-expect-error
+salary.bind((n) => write(log, 'paid ' + n));
+`;
+
 describe.each([
   ['npm pack', tarball],
   ['a git URL', () => `git+file://${repository}`],
 ])('installed from %s', (name, spec) => {
   let folder: string;
   beforeAll(async () => {
-    folder = await project(
-      name.replaceAll(' ', '-'),
-      { 'main.ts': samplesOf('README.md')[0]?.code ?? '' },
-      spec(),
-    );
+    folder = await project(name.replaceAll(' ', '-'), { 'main.ts': SAMPLE }, spec());
   });
 
-  test('the README’s first example compiles and runs', async () => {
+  test('a program compiles and runs, and its leak does not compile', async () => {
     await sh(folder, process.execPath, tscPath('7'));
     expect(await sh(folder, process.execPath, 'main.js')).toBe('hr: paid 5200\n');
   });
@@ -108,8 +91,27 @@ describe.each([
       'LICENSE',
       'README.md',
       'dist',
+      'docs',
       'package.json',
     ]);
+  });
+
+  test('the README’s links work, and so do those between the pages', () => {
+    const installed = path.join(folder, 'node_modules/typed-ifc');
+    const linksOf = (page: string) =>
+      Array.from(
+        readFileSync(path.join(installed, page), 'utf8')
+          .replace(/`.*?`/g, '')
+          .matchAll(/\]\((?!https:)([^)#\s]+)/g),
+        ([, target = '']) => path.posix.join(path.dirname(page), target),
+      );
+    const withinManual = pages.flatMap(linksOf).filter((file) => file.startsWith('docs/'));
+    expect(linksOf('README.md')).toContain('docs/api.md');
+    expect(
+      [...linksOf('README.md'), ...withinManual].filter(
+        (file) => !existsSync(path.join(installed, file)),
+      ),
+    ).toEqual([]);
   });
 
   test('require gives the same copy as import', async () => {
@@ -143,12 +145,11 @@ test('a consumer can export inferred programs, with declarations and no platform
 });
 
 test('safe mode and the checkers work as documented, in a project that compiles with TypeScript 7', async () => {
+  const page = pages.find((name) => /(lint|safe-mode)\.md/.test(name)) ?? '';
   const packages =
-    /npm install --save-dev (.*typescript-7.*)/
-      .exec(textOf('docs/safe-mode.md'))?.[1]
-      ?.split(' ') ?? [];
+    /npm install --save-dev (.*typescript-7.*)/.exec(textOf(page))?.[1]?.split(' ') ?? [];
   const files = {
-    'eslint.config.js': samplesOf('docs/safe-mode.md')[0]?.code ?? '',
+    'eslint.config.js': samplesOf(page).find(({ code }) => code.includes('ifc.safe('))?.code ?? '',
     'src/policy.ts':
       "import { label, tag } from 'typed-ifc'; export const secret = label(tag('hr'), 1); console.log('trusted');",
     'src/app/pure.ts':
