@@ -1,10 +1,11 @@
 // The two flow rules. Each is a condition, which gives a readable error. On a type parameter a
 // condition stays unresolved, and the compiler then asks for a value that fits both branches.
 // `Leak` states the same rule by assignability, so that helpers generic in their label compile.
-import type { AnyEffects, AnyLIO, WritesOf } from './effects.js';
-import type { identity, reads } from './phantom.js';
+import type { AnyEffects, AnyLIO, Effects, WritesOf } from './effects.js';
+import type { identity, Opaque, reads, value } from './phantom.js';
 
 declare const nothing: unique symbol;
+declare const reported: unique symbol;
 
 /** Stands for `never` in the text of an error. No tag is assignable to it. */
 export interface Public {
@@ -41,3 +42,40 @@ export type MustFlow<M extends { readonly [reads]: string }, To extends string> 
 ] extends [To]
   ? M
   : Leak<M[typeof reads], 'may not flow to', Shown<To>>;
+
+// The rest keeps one leak to one error, by what a refused call gives to the code around it.
+
+/** The mark of a program whose own error the compiler has already reported. */
+export interface Reported {
+  readonly [reported]: true;
+}
+
+/** What `Next` is in a refused call, whose callback the compiler then skips. */
+export interface Skipped extends Opaque<'LIO'>, Effects<never, string>, Reported {
+  readonly [value]: never;
+}
+
+export type ReportedIf<Next> = Skipped extends Next
+  ? unknown extends Next
+    ? unknown
+    : Reported
+  : unknown;
+
+/**
+ * For `run`. A reported program passes, which is sound even if a type argument forged the mark: it
+ * can only fail, and the monitor always checks a failure.
+ */
+export type MustReach<M extends AnyLIO, Observer extends string> = [M[typeof reads]] extends [
+  Observer,
+]
+  ? M
+  : [M, M[typeof value]] extends [Reported, never]
+    ? M
+    : Leak<M[typeof reads], 'may not flow to', Shown<Observer>>;
+
+/** `Then`, if the steps of a generator are accepted. Otherwise the label that causes no more errors. */
+export type IfAccepted<Steps extends AnyEffects, Then extends string, Else extends string> = [
+  Steps[typeof reads],
+] extends [WritesOf<Steps>]
+  ? Then
+  : Else;

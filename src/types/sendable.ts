@@ -1,6 +1,6 @@
 // Data with labeled values anywhere in it. Arrays are written as `T[]` and never mapped, because the
 // compiler unfolds a mapped array at once, and would not finish on a recursive type such as JSON.
-import type { Leak, Shown } from './flow.js';
+import type { Shown } from './flow.js';
 import type { kind, Opaque, reads, value } from './phantom.js';
 
 type Primitive = string | number | bigint | boolean | symbol | null | undefined;
@@ -28,6 +28,16 @@ export interface Holding<out A> {
 /** One whose label, if it has one, flows to `To`. */
 export interface Within<out To, out A> extends Holding<A> {
   readonly [reads]?: To;
+}
+
+/**
+ * No value has this type. It is a function, because the compiler folds a mismatch of properties into
+ * one path, and would leave this sentence out of the error.
+ */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- they are shown in the error
+export interface Leak<Read, Verb, To> {
+  (leak: never): never;
+  readonly [kind]?: 'Labeled';
 }
 
 type Container = readonly unknown[] | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>;
@@ -87,8 +97,12 @@ export type Sendable<L extends string, V> = [V] extends [Cleared<L, V>] ? V : Cl
 /** Whether `A` is a plain array, and no tuple. */
 type IsList<A extends readonly unknown[]> = A[number][] extends A ? true : false;
 
+// An interface, so that an error shows its name, and does not unfold it without end.
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface AsLabeled<A> extends Holding<Openable<A>> {}
+
 /** What gives an `A` once it is opened. */
-export type Openable<A> = unknown extends A ? unknown : Holding<Openable<A>> | OpenableParts<A>;
+export type Openable<A> = unknown extends A ? unknown : AsLabeled<A> | OpenableParts<A>;
 
 type OpenableParts<A> = A extends Atom
   ? A
@@ -109,12 +123,17 @@ type OpenableParts<A> = A extends Atom
  * @example
  * type Body = Revealed<{ email: Labeled<'hr', string> }>; // { email: string }
  */
-export type Revealed<V> = unknown extends V
+export type Revealed<V> = Opened<V, never>;
+
+/** `Seen` ends the search on a type that is its own labeled value. */
+type Opened<V, Seen> = unknown extends V
   ? V
   : V extends Atom
     ? V
     : V extends Holding<infer A>
-      ? Revealed<A>
+      ? V extends Seen
+        ? never
+        : Opened<A, Seen | V>
       : V extends ReadonlyMap<infer K, infer Item>
         ? Map<Revealed<K>, Revealed<Item>>
         : V extends ReadonlySet<infer Item>

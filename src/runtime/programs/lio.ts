@@ -8,7 +8,7 @@ import type {
   WritesOf,
 } from '../../types/effects.js';
 import type { Dynamic, Label } from '../../types/label.js';
-import type { MayFollow, MustFlow } from '../../types/flow.js';
+import type { IfAccepted, MayFollow, MustFlow, ReportedIf, Skipped } from '../../types/flow.js';
 import type { Opaque, value } from '../../types/phantom.js';
 import { fork } from './all.js';
 import type { LIOError } from '../labeled/error.js';
@@ -33,7 +33,7 @@ export interface Step<out Lc extends string, in W extends string = Lc>
   extends Opaque<'Step'>, Effects<Lc, W> {}
 
 // The operations are properties, because the compiler compares methods bivariantly, and they take
-// their receiver as `this`, so that the interface keeps its variance. `Next` defaults to `never`
+// their receiver as `this`, so that the interface keeps its variance. `Next` defaults to `Skipped`
 // so that a refused call causes no second error in the call around it. They stand apart from `LIO`
 // so that the compiler instantiates them once, and not for each program.
 interface Operations {
@@ -44,10 +44,11 @@ interface Operations {
    * const hrFile = sink(hr, (salary: number) => console.log(salary));
    * unlabel(label(hr, 5200)).bind((salary) => write(hrFile, salary));
    */
-  readonly bind: <M extends AnyLIO, Next extends AnyLIO = never>(
+  readonly bind: <M extends AnyLIO, Next extends AnyLIO = Skipped>(
     this: M,
     next: (value: ValueOf<M>) => MayFollow<ReadsOf<M>, Next>,
-  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<Next>, WritesOf<M> & WritesOf<Next>>;
+  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<Next>, WritesOf<M> & WritesOf<Next>> &
+    ReportedIf<Next>;
 
   /**
    * Applies a pure function to the result.
@@ -64,10 +65,11 @@ interface Operations {
    * @example
    * LIO.throw('no such user').catch((error) => LIO.of(error.kind));
    */
-  readonly catch: <M extends AnyLIO, Next extends AnyLIO = never>(
+  readonly catch: <M extends AnyLIO, Next extends AnyLIO = Skipped>(
     this: M,
     recover: (error: LIOError) => MayFollow<ReadsOf<M>, Next>,
-  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M> | ValueOf<Next>, WritesOf<M> & WritesOf<Next>>;
+  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M> | ValueOf<Next>, WritesOf<M> & WritesOf<Next>> &
+    ReportedIf<Next>;
 
   /**
    * Runs `cleanUp` after a value or a failure, and keeps that outcome unless `cleanUp` fails.
@@ -76,10 +78,10 @@ interface Operations {
    * const log = sink(Public, (line: string) => console.log(line));
    * LIO.of(1).finally(() => write(log, 'done'));
    */
-  readonly finally: <M extends AnyLIO, Next extends AnyLIO = never>(
+  readonly finally: <M extends AnyLIO, Next extends AnyLIO = Skipped>(
     this: M,
     cleanUp: () => MayFollow<ReadsOf<M>, Next>,
-  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M>, WritesOf<M> & WritesOf<Next>>;
+  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M>, WritesOf<M> & WritesOf<Next>> & ReportedIf<Next>;
 
   /**
    * Adds `text` to the context of a failure that passes through, and of audit events inside.
@@ -130,9 +132,9 @@ interface LIOFunctions {
    *     return (yield* unlabel(a)) + (yield* unlabel(b));
    *   });
    */
-  readonly gen: <Steps extends Opaque<'Step'> & AnyEffects, A>(
+  readonly gen: <Steps extends Opaque<'Step'> & AnyEffects = never, A = never>(
     body: () => Generator<MayFollow<ReadsOf<Steps>, Steps>, A, unknown>,
-  ) => LIO<ReadsOf<Steps>, A, WritesOf<Steps>>;
+  ) => LIO<IfAccepted<Steps, ReadsOf<Steps>, never>, A, IfAccepted<Steps, WritesOf<Steps>, string>>;
 
   /**
    * Runs programs concurrently, each from the current label. It waits for all, joins their labels,

@@ -1,6 +1,6 @@
 import type { AnyLIO, ValueOf } from '../../types/effects.js';
 import type { Dynamic, Label } from '../../types/label.js';
-import type { MayFollow, MustFlow } from '../../types/flow.js';
+import type { MayFollow, MustReach } from '../../types/flow.js';
 import type { CommonOptions, EvaluateOptions, IfPublic, RunOptions } from '../../types/options.js';
 import { runsWatching } from './abort.js';
 import type { LIOError } from '../labeled/error.js';
@@ -80,9 +80,9 @@ export function complete(run: Run, m: unknown, start: Formula): Promise<Fiber> {
  * const hr = tag('hr');
  * const salary = await run(read(source(hr, async () => 5200)), { observer: hr });
  */
-export function run<M extends AnyLIO>(m: MustFlow<M, never>): Promise<Awaited<ValueOf<M>>>;
+export function run<M extends AnyLIO>(m: MustReach<M, never>): Promise<Awaited<ValueOf<M>>>;
 export function run<M extends AnyLIO, Observer extends string = never>(
-  m: MustFlow<M, NoInfer<Observer>>,
+  m: MustReach<M, NoInfer<Observer>>,
   options: RunOptions<Observer> | IfPublic<Observer, undefined>,
 ): Promise<Awaited<ValueOf<M>>>;
 export async function run(m: unknown, options: Options = {}): Promise<unknown> {
@@ -98,9 +98,9 @@ export async function run(m: unknown, options: Options = {}): Promise<unknown> {
  * const hr = tag('hr');
  * runSync(unlabel(label(hr, 5200)), { observer: hr }); // 5200
  */
-export function runSync<M extends AnyLIO>(m: MustFlow<M, never>): ValueOf<M>;
+export function runSync<M extends AnyLIO>(m: MustReach<M, never>): ValueOf<M>;
 export function runSync<M extends AnyLIO, Observer extends string = never>(
-  m: MustFlow<M, NoInfer<Observer>>,
+  m: MustReach<M, NoInfer<Observer>>,
   options: RunOptions<Observer> | IfPublic<Observer, undefined>,
 ): ValueOf<M>;
 export function runSync(m: unknown, options: Options = {}): unknown {
