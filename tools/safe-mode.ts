@@ -1,4 +1,4 @@
-// Runs the real ESLint, in safe mode, on a folder.
+// Runs the real ESLint on a folder.
 import { ESLint } from 'eslint';
 import type { Linter } from 'eslint';
 import path from 'node:path';
@@ -17,19 +17,23 @@ export const STRICT_PROJECT = JSON.stringify({
 });
 
 /** The messages for each file, by its path in `folder`. */
-export async function lintFolder(
+export async function lintWith(
   folder: string,
-  options: Parameters<typeof ifc.safe>[0],
+  overrideConfig: Linter.Config[],
 ): Promise<Map<string, Linter.LintMessage[]>> {
-  const eslint = new ESLint({
-    cwd: folder,
-    overrideConfigFile: true,
-    overrideConfig: ifc.safe(options),
-  });
+  const eslint = new ESLint({ cwd: folder, overrideConfigFile: true, overrideConfig });
   const results = await eslint.lintFiles(['.']);
   const fatal = results.flatMap(({ messages }) => messages).find((message) => message.fatal);
   if (fatal) throw new Error(`ESLint could not parse a file: ${fatal.message}`);
   return new Map(
     results.map(({ filePath, messages }) => [path.relative(folder, filePath), messages]),
   );
+}
+
+/** The same, in safe mode. */
+export function lintFolder(
+  folder: string,
+  options: Parameters<typeof ifc.safe>[0],
+): Promise<Map<string, Linter.LintMessage[]>> {
+  return lintWith(folder, ifc.safe(options));
 }

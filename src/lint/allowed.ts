@@ -11,6 +11,10 @@ export const ERRORS = words(
 export const TYPED_ARRAYS = words(`Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array
   Int32Array Uint32Array Float32Array Float64Array BigInt64Array BigUint64Array`);
 
+/** The types of the platform that only hold data, so that a method's name tells what it does. */
+export const PLAIN_PLATFORM = words(`Buffer Headers HeadersIterator RelativeIndexable
+  SpecIterableIterator SpecIterator TextEncoder URL URLSearchParams URLSearchParamsIterator`);
+
 /** Constants, and functions that change and consume no argument. They may be passed around. */
 export const GLOBAL_VALUES = words(`undefined NaN Infinity Boolean Number String BigInt
   isFinite isNaN parseFloat parseInt atob btoa
@@ -35,7 +39,7 @@ export const GLOBAL_CALLS = words(`AggregateError Array Date Map RegExp Set Symb
   TextEncoder URL URLSearchParams structuredClone Array.from Array.of JSON.parse JSON.stringify Map.groupBy
   ${members('Object', 'assign create freeze fromEntries groupBy')}
   ${members('Object.prototype', 'hasOwnProperty.call toString.call')}
-  ${members('Intl', 'Collator ListFormat NumberFormat PluralRules RelativeTimeFormat')}
+  ${members('Intl', 'Collator DateTimeFormat ListFormat NumberFormat PluralRules RelativeTimeFormat')}
   ${[...ERRORS].join(' ')}
   ${[...TYPED_ARRAYS].map((name) => `${name} ${members(name, 'from of')}`).join(' ')}`);
 
@@ -62,7 +66,8 @@ export const READERS = words(`${[...VISITORS].join(' ')}
   charAt charCodeAt codePointAt endsWith isWellFormed localeCompare match matchAll normalize padEnd
   padStart repeat replace replaceAll search split startsWith substr substring toLocaleLowerCase
   toLocaleUpperCase toLowerCase toUpperCase toWellFormed trim trimEnd trimStart
-  toExponential toFixed toPrecision exec test compare format formatToParts select encode getAll
+  toExponential toFixed toPrecision exec test compare format formatRange formatRangeToParts
+  formatToParts select encode getAll
   getDay getTime getTimezoneOffset getUTCDay ${dateMethods('get')}
   toDateString toISOString toLocaleDateString toLocaleTimeString toTimeString toUTCString`);
 

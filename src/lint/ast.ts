@@ -91,3 +91,15 @@ export function functionIn(variable: Variable | undefined): FunctionNode | undef
   const init = constDeclarator(variable)?.init;
   return isFunction(init) ? init : undefined;
 }
+
+export type ModuleLink =
+  TSESTree.ExportAllDeclaration | TSESTree.ExportNamedDeclaration | TSESTree.ImportDeclaration;
+
+/** `'whole'` for `import type { T }`, and `'each'` for `import { type T }`. */
+export function typeOnlyForm(node: ModuleLink): 'whole' | 'each' | undefined {
+  const isType = (part: object): boolean =>
+    (Reflect.get(part, 'importKind') ?? Reflect.get(part, 'exportKind')) === 'type';
+  if (isType(node)) return 'whole';
+  const specifiers = 'specifiers' in node ? node.specifiers : [];
+  return specifiers.length > 0 && specifiers.every(isType) ? 'each' : undefined;
+}

@@ -2,6 +2,7 @@ import type { ParserServicesWithTypeInformation, TSESLint } from '@typescript-es
 import ts = require('typescript');
 import { dottedName, unwrap } from './ast.js';
 import type { Call, Node, Variable } from './ast.js';
+import { isPlatform } from './origin.js';
 
 type SourceCode = Readonly<TSESLint.SourceCode>;
 
@@ -93,11 +94,12 @@ export class File {
 
   /** Whether the language or the platform declares it. */
   isBuiltIn(declaration: ts.Declaration | undefined): boolean {
-    const source = declaration?.getSourceFile();
-    if (!source?.isDeclarationFile) return false;
-    return (
-      this.program.isSourceFileDefaultLibrary(source) || source.fileName.includes('/@types/node/')
-    );
+    return !!declaration && isPlatform(this.program, declaration.getSourceFile());
+  }
+
+  /** The start of an expression, to name it in a message. */
+  textOf(node: Node): string {
+    return this.source.getText(node).replace(/\s+/g, ' ').slice(0, 40);
   }
 }
 

@@ -2,79 +2,112 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { Linter } from 'eslint';
+import { foldersAbove } from './origin.js';
+import { asIgnores, hasOpenFolder } from './patterns.js';
+import type { Selection } from './patterns.js';
 
 export const SETTINGS_KEY = 'typed-ifc';
 
 export interface Settings {
-  readonly files: string[];
-  readonly trusted: string[];
+  readonly files: Selection;
+  readonly trusted: Selection;
 }
 
 export interface Policy {
+  readonly settings: Settings;
+  /** The folder that the patterns are relative to. */
+  readonly base: () => string;
   readonly isSafeFile: (file: string) => boolean;
   readonly isTrustedFile: (file: string) => boolean;
   readonly isTrustedPackage: (specifier: string) => boolean;
+  /** Whether a safe file lies in a folder that an earlier `ignores` may still hide. */
+  readonly mayBeIgnored: (file: string) => boolean;
+  /** The config file that ESLint would use for `file` in place of this one. */
+  readonly rivalConfigOf: (file: string) => string | undefined;
 }
 
-interface Context {
+export interface Context {
   readonly cwd: string;
   readonly filename: string;
   readonly settings: Record<string, unknown>;
 }
 
+type Matcher = (file: string) => boolean;
+
+const matchers = new Map<string, Matcher>();
+
 /** Asks ESLint itself whether patterns match, so that "safe" means exactly "linted as safe". */
-function matcher(base: string, files: string[], ignores: string[]): (file: string) => boolean {
+export function matcher(base: string, files: string[], ignores: string[]): Matcher {
+  const key = JSON.stringify([base, files, ignores]);
+  const made = matchers.get(key);
+  if (made) return made;
   const linter = new Linter({ cwd: base });
   const config: Linter.Config[] = [
     { files: ['**/*.*'] },
     { files, ignores, rules: { 'no-debugger': 'error' } },
   ];
   const known = new Map<string, boolean>();
-  return (file) => {
-    const matches =
+  const matches: Matcher = (file) => {
+    const does =
       known.get(file) ??
       (files.length > 0 && linter.verify('debugger', config, file)[0]?.ruleId === 'no-debugger');
-    known.set(file, matches);
-    return matches;
+    known.set(file, does);
+    return does;
   };
-}
-
-const policies = new Map<string, Policy>();
-
-function policyAt(base: string, { files, trusted }: Settings): Policy {
-  const key = JSON.stringify([base, files, trusted]);
-  const policy = policies.get(key) ?? {
-    isSafeFile: matcher(base, files, trusted),
-    isTrustedFile: matcher(base, trusted, []),
-    isTrustedPackage: (specifier) =>
-      !specifier.split('/').some((part) => part === '.' || part === '..') &&
-      trusted.some((name) => specifier === name || specifier.startsWith(`${name}/`)),
-  };
-  policies.set(key, policy);
-  return policy;
+  matchers.set(key, matches);
+  return matches;
 }
 
 const CONFIG_FILES = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'].map((end) => `eslint.config.${end}`);
 
+const configIn = (folder: string): string | undefined =>
+  CONFIG_FILES.map((name) => path.join(folder, name)).find(existsSync);
+
 /** Patterns are relative to the config file, whose place ESLint does not tell a rule. */
-function findPolicy({ cwd, filename, settings }: Context): Policy {
-  const patterns = (settings[SETTINGS_KEY] as Settings | undefined) ?? { files: [], trusted: [] };
-  for (let base = filename; base !== path.dirname(base);) {
-    base = path.dirname(base);
-    const isCandidate =
-      base === cwd || CONFIG_FILES.some((name) => existsSync(path.join(base, name)));
-    if (isCandidate && policyAt(base, patterns).isSafeFile(filename))
-      return policyAt(base, patterns);
-  }
-  return policyAt(cwd, patterns);
+export function possibleBases({ cwd, filename }: Context): string[] {
+  const bases = [...foldersAbove(filename)].filter((folder) => folder === cwd || configIn(folder));
+  return bases.length > 0 ? bases : [cwd];
 }
 
+export const ignoresOf = ({ files, trusted }: Settings): string[] => [
+  ...asIgnores(trusted),
+  ...files.exclude,
+];
+
+export function isInPackages(names: readonly string[], specifier: string): boolean {
+  const isPlain = !specifier.split('/').some((part) => part === '.' || part === '..');
+  return isPlain && names.some((name) => specifier === name || specifier.startsWith(`${name}/`));
+}
+
+const NOTHING: Selection = { include: [], exclude: [] };
+
 export function policyOf(context: Context): Policy {
-  let found: Policy | undefined;
-  const policy = (): Policy => (found ??= findPolicy(context));
+  const given = context.settings[SETTINGS_KEY] as Settings | undefined;
+  const settings = given ?? { files: NOTHING, trusted: NOTHING };
+  const { files, trusted } = settings;
+  const safeUnder = (folder: string): Matcher =>
+    matcher(folder, files.include, ignoresOf(settings));
+  let found: string | undefined;
+  const base = (): string =>
+    (found ??=
+      possibleBases(context).find((folder) => safeUnder(folder)(context.filename)) ?? context.cwd);
   return {
-    isSafeFile: (file) => path.resolve(file) === context.filename || policy().isSafeFile(file),
-    isTrustedFile: (file) => policy().isTrustedFile(file),
-    isTrustedPackage: (specifier) => policy().isTrustedPackage(specifier),
+    settings,
+    base,
+    isSafeFile: (file) => path.resolve(file) === context.filename || safeUnder(base())(file),
+    isTrustedFile: (file) => matcher(base(), trusted.include, trusted.exclude)(file),
+    isTrustedPackage: (specifier) =>
+      isInPackages(trusted.include, specifier) && !isInPackages(trusted.exclude, specifier),
+    mayBeIgnored(file) {
+      const named = files.include.filter((pattern) => !hasOpenFolder(pattern));
+      const isNear = context.filename.startsWith(path.dirname(path.resolve(file)) + path.sep);
+      return !isNear && named.length < files.include.length && !matcher(base(), named, [])(file);
+    },
+    rivalConfigOf(file) {
+      const shared = new Set(foldersAbove(context.filename));
+      const own = [...foldersAbove(path.resolve(file))].filter((folder) => !shared.has(folder));
+      const rival = own.map(configIn).find(Boolean);
+      return rival && path.relative(base(), rival);
+    },
   };
 }

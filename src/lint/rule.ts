@@ -8,6 +8,7 @@ import type { Policy } from './policy.js';
 export interface Tools<Id extends string> {
   readonly file: File;
   readonly policy: Policy;
+  readonly settings: Record<string, unknown>;
   /** `name` fills the message's `{{name}}`. */
   readonly report: (at: Pick<Node, 'loc'>, id: Id, name?: string) => void;
 }
@@ -19,13 +20,17 @@ export function rule<Id extends string>(
 ): TSESLint.RuleModule<Id> {
   return {
     meta: { type: 'problem', schema: [], messages },
-    create: (context) =>
-      listen({
-        file: fileOf(context.sourceCode),
-        policy: policyOf(context),
+    create(context) {
+      const file = fileOf(context.sourceCode);
+      const policy = policyOf(context);
+      return listen({
+        file,
+        policy,
+        settings: context.settings,
         report({ loc }, messageId, name = '') {
           context.report({ loc, messageId, data: { name } });
         },
-      }),
+      });
+    },
   };
 }

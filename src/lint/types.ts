@@ -2,8 +2,9 @@
 import ts = require('typescript');
 import { READERS, TYPED_ARRAYS } from './allowed.js';
 import { words } from './ast.js';
-import type { Node } from './ast.js';
+import type { Call, Node } from './ast.js';
 import type { File } from './file.js';
+import { ownerOf } from './origin.js';
 
 const { TypeFlags: Flags } = ts;
 
@@ -13,6 +14,13 @@ export function partsOf({ checker }: File, type: ts.Type): ts.Type[] {
     type.flags & Flags.Instantiable ? (checker.getBaseConstraintOfType(type) ?? type) : type;
   const parts = bound.isUnion() ? bound.types : [bound];
   return parts.filter(({ flags }) => !(flags & (Flags.Null | Flags.Undefined | Flags.Never)));
+}
+
+/** The `T` of `T[]`, and the `K` and `V` of `Map<K, V>`. */
+export function typeArgumentsOf({ checker }: File, type: ts.Type): readonly ts.Type[] {
+  const isReference =
+    type.flags & Flags.Object && (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference;
+  return isReference ? checker.getTypeArguments(type as ts.TypeReference) : [];
 }
 
 /** A branded type is an intersection, and has the flags of any of its members. */
@@ -106,6 +114,9 @@ const FAMILIES = [
 
 /** Types are structural: `{ push(n: number): number }` may be an array. */
 function mayBe(file: File, type: ts.Type, family: ReadonlySet<string>): boolean {
+  // A class has a `prototype`, as `Object` does, but its static members are the user's own.
+  const isClass = !!((type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class);
+  if (isClass && type.getProperty('prototype')) return false;
   return (
     !hasFlag(type, PRIMITIVE) &&
     file.checker.getPropertiesOfType(type).every(({ name, flags }) => {
@@ -146,4 +157,17 @@ export function mayBeIterator(file: File, type: ts.Type): boolean {
 
 export function mayBeTypedArray(file: File, type: ts.Type): boolean {
   return partsOf(file, type).some((part) => part.getProperty('byteLength'));
+}
+
+/** Whether this is `format` or `formatToParts` of a `DateTimeFormat`, with no certain date. */
+export function readsClock(file: File, receiver: ts.Type, name: string, call: Call): boolean {
+  if (name !== 'format' && name !== 'formatToParts') return false;
+  const [date] = call.arguments;
+  const type = date && date.type !== 'SpreadElement' ? file.typeOf(date) : undefined;
+  const parts = type?.isUnion() ? type.types : [type];
+  const isCertain = (part: ts.Type | undefined): boolean =>
+    !!part && !(part.flags & (Flags.Undefined | Flags.Void | Flags.Any));
+  const formatsDates = (part: ts.Type): boolean =>
+    !!part.getProperty(name)?.declarations?.some((each) => ownerOf(each) === 'DateTimeFormat');
+  return !parts.every(isCertain) && partsOf(file, receiver).some(formatsDates);
 }

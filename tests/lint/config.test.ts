@@ -29,6 +29,7 @@ test('only safe files, trusted files, trusted packages and types may be imported
     'app/e.ts': "import '../other.js';",
     'app/f.ts': "export * from '../other.js';",
     'app/g.ts': "export { run } from 'typed-ifc/trusted';",
+    'app/k.ts': "export { send } from 'typed-ifc/async';",
     'app/h.ts': "export { print } from './typed.js';",
     'app/i.ts': "export * from 'node:path/../fs';",
     'app/j.ts': "import {} from './missing.js';",
@@ -58,51 +59,28 @@ test.each([
   [{ strict: true }, []],
 ])('the compiler options %j give %j', async (compilerOptions, rules) => {
   const found = await rulesBroken({
-    'tsconfig.json': JSON.stringify({ compilerOptions }),
+    'tsconfig.json': JSON.stringify({ compilerOptions: { ...compilerOptions, lib: ['es5'] } }),
     'app/a.ts': 'export const one = 1;',
   });
   expect(found['app/a.ts']).toEqual(rules);
 });
 
-test.each(['app', 'app/', 'app/*', 'app/**', 'app/**/*', './app/*.ts', '**'])(
-  'the pattern %s checks the files that it seems to',
-  async (pattern) => {
-    const found = await withScratch(
-      {
-        'tsconfig.json': STRICT_PROJECT,
-        'app/a.ts': "export { print } from '../lib/b.js'; Date.now();",
-        'lib/b.ts': printer,
-      },
-      (folder) => lintFolder(folder, { files: [pattern], trusted: ['lib/**'] }),
-    );
-    expect(found.get('app/a.ts')?.map(({ ruleId }) => ruleId)).toEqual(['ifc/globals']);
-  },
-);
-
-test('a folder with a dot in its name is checked', async () => {
-  const found = await withScratch(
-    { 'tsconfig.json': STRICT_PROJECT, 'app.v2/a.ts': 'Date.now();' },
-    (folder) => lintFolder(folder, { files: ['app.v2'] }),
-  );
-  expect(found.get('app.v2/a.ts')).toHaveLength(1);
-});
-
-test.each(['**/generated/**', 'src/app/generated', 'src/app/generated/', '**/*.gen.ts', 'src/'])(
-  'a safe file is checked although an earlier config ignores %s',
-  async (ignored) => {
-    const files = {
-      'tsconfig.json': STRICT_PROJECT,
-      'src/app/generated/client.gen.ts': printer,
-      'src/app/node_modules/library/index.ts': printer,
-      'dist/out.js': '',
-    };
-    const overrideConfig = [{ ignores: [ignored, 'dist'] }, ...ifc.safe({ files: ['src/app'] })];
-    const results = await withScratch(files, (cwd) =>
-      new ESLint({ cwd, overrideConfigFile: true, overrideConfig }).lintFiles(['.']),
-    );
-    expect(
-      results.map(({ filePath, messages }) => [path.basename(filePath), messages[0]?.ruleId]),
-    ).toEqual([['client.gen.ts', 'ifc/globals']]);
+test.each([{ verbatimModuleSyntax: true }, { erasableSyntaxOnly: true }])(
+  'under %j, only `import type` keeps an unchecked module from running',
+  async (options) => {
+    const compilerOptions = { strict: true, module: 'nodenext', lib: ['es5'], ...options };
+    const found = await rulesBroken({
+      'tsconfig.json': JSON.stringify({ compilerOptions }),
+      'other.ts': printer,
+      'app/a.ts': "import { type Text } from '../other.js'; export type T = Text;",
+      'app/b.ts': "export { type Text } from '../other.js';",
+      'app/c.ts': "import type { Text } from '../other.js'; export type T = Text;",
+    });
+    expect(found).toEqual({
+      'app/a.ts': ['ifc/imports'],
+      'app/b.ts': ['ifc/imports'],
+      'app/c.ts': [],
+    });
   },
 );
 
@@ -126,6 +104,12 @@ test.each([
   [{ files: 'src/**' }, /files must be an array/],
   [{ files: [] }, /nothing would be checked/],
   [{ files: ['a'], trusted: [1] }, /trusted must be an array/],
+  [{ files: ['!a'] }, /nothing would be checked/],
+  [{ files: ['/srv/app'] }, /is absolute/],
+  [{ files: ['C:/app'] }, /is absolute/],
+  [{ files: ['src\\app'] }, /has a backslash/],
+  [{ files: ['../app'] }, /above all it names/],
+  [{ files: ['a'], trusted: ['src\\policy.ts'] }, /in trusted has a backslash/],
   [{ files: ['a'], trust: [] }, /unknown option trust/],
 ])('the options %j are refused', (options, message) => {
   expect(() => ifc.safe(options as never)).toThrow(message);

@@ -18,7 +18,8 @@ export interface BuiltInCall {
 }
 
 const STORES = words('add fill push splice unshift');
-const GIVES_RECEIVER = words('add copyWithin fill reverse set sort');
+const GIVES_NO_ITEM = words('clear delete has includes indexOf push unshift');
+const GIVES_RECEIVER = words('add copyWithin fill reverse set');
 const GIVES_ITEM = words('at find findLast get pop shift');
 const GIVES_COPY = words('filter slice splice toReversed toSorted');
 const GIVES_MIXED_COPY = words(
@@ -44,6 +45,17 @@ function textMethod({ heap, node, name, callBack }: BuiltInCall): Values | undef
   return /^(exec|match|split)$/.test(name) ? heap.make('tree', node, []) : undefined;
 }
 
+function store({ heap, name, argument }: BuiltInCall, kind: BuiltIn, receiver: Values): void {
+  if (kind === 'map' && name === 'set') {
+    const entries = heap.items(receiver);
+    heap.store(entries, '0', argument(0));
+    heap.store(entries, '1', argument(1));
+    return;
+  }
+  if (name !== 'push') heap.shuffle(receiver);
+  if (STORES.has(name)) heap.store(receiver, ANY_FIELD, argument());
+}
+
 /** The result of a method of a built-in, or nothing if it is not known to be new. */
 export function builtInMethod(
   call: BuiltInCall,
@@ -52,23 +64,20 @@ export function builtInMethod(
 ): Values | undefined {
   if (kind === 'text') return textMethod(call);
   const { heap, node, name, argument, callBack } = call;
+  if (MUTATORS.has(name)) store(call, kind, receiver);
+  // Without a look at the items, a long run of these takes linear time.
+  if (GIVES_NO_ITEM.has(name)) return [];
+  if (GIVES_RECEIVER.has(name)) return receiver;
   const members = heap.items(receiver);
   const keys = kind === 'map' ? load(members, '0') : members;
   const items = kind === 'map' ? load(members, '1') : members;
   const copy = (contents: Values): Values => heap.make('collection', node, contents);
 
-  if (kind === 'map' && name === 'set') {
-    heap.store(members, '0', argument(0));
-    heap.store(members, '1', argument(1));
-  } else if (MUTATORS.has(name)) {
-    // The items may have moved to any index.
-    heap.store(receiver, ANY_FIELD, STORES.has(name) ? merge(members, argument()) : members);
-  }
   if (name === 'sort' || name === 'toSorted') callBack(0, [items, items]);
   if (name.startsWith('reduce')) return reduce(call, receiver);
   const results = VISITORS.has(name) ? callBack(0, [items, keys, receiver]) : [];
 
-  if (GIVES_RECEIVER.has(name)) return receiver;
+  if (name === 'sort') return receiver;
   if (GIVES_ITEM.has(name)) return items;
   if (GIVES_COPY.has(name)) return copy(items);
   if (GIVES_MIXED_COPY.has(name)) return copy(merge(items, argument(), heap.items(argument())));

@@ -106,7 +106,10 @@ function knownMethod(
 export function evaluateCall(flow: Caller, node: Call): Values {
   const { file, heap } = flow;
   const callee = unwrap(node.callee);
-  flow.evaluate(node.callee);
+  const isBuiltInMethod =
+    callee.type === 'MemberExpression' && !callee.computed && builtInOf(file, callee.object);
+  // Such a method is no field, and to read it as one would load every item.
+  flow.evaluate(isBuiltInMethod ? callee.object : node.callee);
   const evaluated = node.arguments.map((argument) => flow.evaluate(argument));
   const all = merge(...evaluated);
   // After a spread, any value may be at any position.

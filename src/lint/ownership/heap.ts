@@ -102,6 +102,15 @@ export class Heap {
     this.store(owners, OTHER_FIELDS, values);
   }
 
+  /** After this, each item may be at any index. */
+  shuffle(owners: Values): void {
+    for (const owner of owners) {
+      for (const [field, items] of owner.fields) {
+        if (field !== ANY_FIELD) this.store([owner], ANY_FIELD, [...items]);
+      }
+    }
+  }
+
   hold(owner: Site, values: Values): Values {
     this.#add(owner, owner.holds, values);
     return [owner];

@@ -12,9 +12,18 @@ import {
 import { accessOn, callOf, isPlainTarget } from '../ast.js';
 import type { Node } from '../ast.js';
 import { keyOf } from '../keys.js';
+import { originOf } from '../origin.js';
 import { isOwnKey } from '../own-key.js';
 import { rule } from '../rule.js';
-import { hasFlag, isCallable, isOpen, isPrimitive, mayBeBuiltInMethod, partsOf } from '../types.js';
+import {
+  hasFlag,
+  isCallable,
+  isOpen,
+  isPrimitive,
+  mayBeBuiltInMethod,
+  partsOf,
+  readsClock,
+} from '../types.js';
 
 export const members = rule(
   {
@@ -28,6 +37,8 @@ export const members = rule(
       'As a value, the built-in method `{{name}}` can be aimed at shared data, to store a secret there. Call it here, or wrap the call in an arrow function.',
     receiver:
       'The second argument of `{{name}}` becomes `this`, and can aim a method at shared data, to store a secret there. Pass one arrow function.',
+    clock:
+      'Without a date, `{{name}}` reads the clock, which can carry a secret. Pass a date that cannot be undefined; get the time from a source.',
     table:
       'A key that may be any string can be `constructor`, which leads to code from strings. Keep functions in a Map, narrow the key to literals, or test it with `Object.hasOwn`.',
   },
@@ -39,9 +50,12 @@ export const members = rule(
         report(at, 'reflective', name);
         return;
       }
-      const isBuiltIn = partsOf(file, receiver).some((part) =>
-        file.isBuiltIn(checker.getApparentType(part).getProperty(name)?.declarations?.[0]),
-      );
+      const declarations = partsOf(file, receiver)
+        .flatMap((part) => checker.getApparentType(part).getProperty(name)?.declarations ?? [])
+        .filter((declaration) => file.isBuiltIn(declaration));
+      const isBuiltIn = declarations.length > 0;
+      // The `get` of a Map reads, but that of a cookie store or a socket may do anything.
+      const isPlain = declarations.every((each) => originOf(file.program, each).kind === 'builtIn');
       if (!isBuiltIn && name !== 'stack' && !mayBeBuiltInMethod(file, receiver, name)) return;
       const type = file.typeOf(result);
       const call = callOf(at);
@@ -50,7 +64,9 @@ export const members = rule(
           hasFlag(part, ts.TypeFlags.StringLike),
         );
         if (mayBeText || isOpen(file, type)) report(at, 'stack');
-      } else if (READERS.has(name) || MUTATORS.has(name)) {
+      } else if (call && readsClock(file, receiver, name, call)) {
+        report(call, 'clock', name);
+      } else if (isPlain && (READERS.has(name) || MUTATORS.has(name))) {
         if (!call && (isCallable(file, type) || isOpen(file, type))) report(at, 'value', name);
         const setsThis = call?.arguments.some(
           (argument, index) => index > 0 || argument.type === 'SpreadElement',

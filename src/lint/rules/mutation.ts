@@ -1,12 +1,14 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { MUTATORS } from '../allowed.js';
-import { ancestors, callOf, dottedName, isFunction, unwrap } from '../ast.js';
+import { ancestors, callOf, contains, dottedName, isFunction, unwrap } from '../ast.js';
 import type { Call, Node } from '../ast.js';
 import { keyOf } from '../keys.js';
 import type { Key } from '../keys.js';
 import { isGeneratorFunction } from '../ownership/calls.js';
 import { INHERITED } from '../ownership/heap.js';
+import type { Site } from '../ownership/heap.js';
 import { Ownership } from '../ownership/ownership.js';
+import { iteratorsToPort } from '../ports.js';
 import { rule } from '../rule.js';
 import { isCallable, mayBeBuiltInMethod, mayBeIterator, partsOf } from '../types.js';
 
@@ -39,6 +41,7 @@ export const mutation = rule(
       '`{{name}}` may already have been handed out or captured, and its holder could read a secret from the change. Finish changing it first, or hand out a copy.',
     iterator:
       '`{{name}}` may be an iterator that other code holds, and its position could tell a secret. Take an array, or make the iterator in this function.',
+    port: '`{{name}}` may be or hold an iterator, and a port may advance it, which tells its other holders that the port was called. Hand over an array.',
     inherited:
       'If the key is `__proto__`, `{{name}}` is shared by all objects, and the change could carry a secret. Use a Map, or replace the entry with a changed copy.',
     patched:
@@ -51,12 +54,10 @@ export const mutation = rule(
       file,
       (source) => !source.isDeclarationFile && policy.isSafeFile(source.fileName),
     );
-    const nameOf = (node: Node): string =>
-      file.source.getText(node).replace(/\s+/g, ' ').slice(0, 40);
 
     function checkObject(target: Node, at: Node): boolean {
       const fault = ownership.objectFault({ target, at });
-      if (fault) report(at, fault, nameOf(target));
+      if (fault) report(at, fault, file.textOf(target));
       return !fault;
     }
 
@@ -65,12 +66,12 @@ export const mutation = rule(
       const sites = ownership.valuesAt(target);
       const addsMember =
         key && (key.anyName || key.names.some((name) => !/^(\d+|length)$/.test(name)));
-      if (sites.includes(INHERITED)) report(at, 'inherited', nameOf(target));
+      if (sites.includes(INHERITED)) report(at, 'inherited', file.textOf(target));
       else if (
         addsMember &&
         sites.some(({ kind }) => kind === 'collection' || kind === 'iterator')
       ) {
-        report(at, 'patched', nameOf(target));
+        report(at, 'patched', file.textOf(target));
       }
     }
 
@@ -80,18 +81,29 @@ export const mutation = rule(
           checkWrite(target.object, keyOf(file, target), at);
         } else {
           const fault = ownership.variableFault({ target, at }, file.variableOf(target));
-          if (fault) report(at, fault, nameOf(target));
+          if (fault) report(at, fault, file.textOf(target));
         }
       }
     }
 
     function checkConsumed(target: Node, at: Node, type = file.typeOf(target)): void {
       if (mayBeIterator(file, type) && ownership.objectFault({ target, at })) {
-        report(target, 'iterator', nameOf(target));
+        report(target, 'iterator', file.textOf(target));
+      }
+    }
+
+    /** Even an iterator of its own is shared once it has a name: a program may run later, or twice. */
+    function checkPort(call: Call): void {
+      for (const target of iteratorsToPort(file, call)) {
+        const isNew = (site: Site): boolean =>
+          site.kind === 'iterator' && !!site.node && contains(target, site.node);
+        const sites = ownership.valuesAt(target);
+        if (sites.length === 0 || !sites.every(isNew)) report(target, 'port', file.textOf(target));
       }
     }
 
     function checkCall(call: Call): void {
+      checkPort(call);
       const callee = unwrap(call.callee);
       const global = file.globalName(callee);
       const [first] = call.arguments;
