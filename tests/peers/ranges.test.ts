@@ -11,6 +11,12 @@ const project = workspace();
 
 /** For each peer, a program in `uses`, and what it prints. */
 const PRINTS = {
+  jose: [
+    'pinned: 5200',
+    'rotated: 5200 at 1970-01-01T00:00:00.000Z, bytes 0,251,255',
+    'changed: refused',
+    'leak: refused',
+  ],
   'fast-check': [
     'secure: passes',
     expect.stringMatching(
@@ -26,10 +32,13 @@ const config = (call: string) => `import ifc from 'typed-ifc/eslint'; export def
 const files = {
   'tsconfig.json': tsconfig({ skipLibCheck: true, outDir: 'out', rootDir: '.' }),
   ...Object.fromEntries(
-    Object.keys(PRINTS).map((peer) => [`${peer}.ts`, textOf(`tests/peers/uses/${peer}.ts`)]),
+    [
+      ...Object.keys(PRINTS).map((peer) => `tests/peers/uses/${peer}.ts`),
+      'tests/fixtures/sealed-ifc1.json',
+      'type-tests/policy.ts',
+      'type-tests/secure.ts',
+    ].map((file) => [file, textOf(file)]),
   ),
-  'policy.ts': textOf('type-tests/policy.ts'),
-  'secure.ts': textOf('type-tests/secure.ts'),
   'safe.config.js': config("safe({ files: ['src/app'], trusted: ['src/policy.ts'] })"),
   'src/policy.ts': `import { label, tag } from 'typed-ifc';
     export const secret = label(tag('hr'), 1);`,
@@ -43,7 +52,7 @@ const files = {
 
 test('no peer is without a test', () => {
   expect(Object.keys(manifest.peerDependencies).sort()).toEqual(
-    ['eslint', 'typescript', 'typescript-eslint', 'jose', 'kysely', ...Object.keys(PRINTS)].sort(),
+    ['eslint', 'typescript', 'typescript-eslint', 'kysely', ...Object.keys(PRINTS)].sort(),
   );
 });
 
@@ -80,7 +89,7 @@ describe.each([
   });
 
   test.for(Object.entries(PRINTS))('the entry for %s works', async ([peer, lines]) => {
-    expect((await node(`out/${peer}.js`)).trimEnd().split('\n')).toEqual(lines);
+    expect((await node(`out/tests/peers/uses/${peer}.js`)).trimEnd().split('\n')).toEqual(lines);
   });
 
   test.for(['safe'])('ifc.%s reports the two leaks, and nothing else', async (mode) => {
