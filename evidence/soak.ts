@@ -1,6 +1,12 @@
 // Usage: npm run soak -- [first seed]
 import { Presets, SingleBar } from 'cli-progress';
-import { compileMany, describeShares, interpretMany } from './programs/evidence.js';
+import {
+  compileMany,
+  describeShares,
+  interpretMany,
+  runManyAsyncClients,
+  runManyFaceted,
+} from './programs/evidence.js';
 
 const firstSeed = Number(process.argv[2] ?? 1_000_000);
 if (!Number.isSafeInteger(firstSeed)) throw new TypeError('The first seed must be an integer.');
@@ -25,4 +31,6 @@ async function withBar<T>(
 
 console.log(describeShares(await withBar('compiled', 100_000, compileMany)));
 await withBar('interpreted', 1_000_000, interpretMany);
+await withBar('async clients', 50_000, runManyAsyncClients);
+await withBar('faceted runs', 50_000, runManyFaceted);
 console.log(`No counterexample, from seed ${firstSeed}.`);

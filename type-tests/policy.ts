@@ -49,3 +49,6 @@ export const endorser = privilege(untrusted);
 
 /** True, though the compiler cannot tell. */
 export const yes = [1].length > 0;
+
+/** Hides a value's exact type from the compiler, as a parameter would. */
+export const given = <T>(value: T): T => value;

@@ -1,29 +1,50 @@
-// The two searches that the tests run briefly and the soak runs at length.
+// The searches that the tests run briefly and the soak runs at length.
+import { checkAsyncClient, randomAsyncClient } from './async-client.js';
+import { checkMultiExecution } from './multi-execution.js';
 import { randomFacetProgram, randomProgram, WITH_SHARING } from './program.js';
 import { checkInterpreted, checkStaticSoundness, checkTransparency, verdicts } from './theorems.js';
 
 type Progress = (done: number) => void;
 
-/** Every fifth program is a faceted value. Gives how often each form was used. */
-export async function interpretMany(
+/** Gives how often each form was used. */
+type Search = (
   count: number,
-  firstSeed = 0,
+  firstSeed?: number,
   progress?: Progress,
-): Promise<Map<string, number>> {
-  const uses = new Map<string, number>();
-  for (let done = 0; done < count; done++) {
-    const seed = firstSeed + done;
-    const isFaceted = seed % 5 === 0;
-    const program = (isFaceted ? randomFacetProgram : randomProgram)(seed, {
-      labels: WITH_SHARING,
-    });
-    await checkInterpreted(program, Math.floor(seed / 11), isFaceted);
-    if (isFaceted) await checkTransparency(program);
-    for (const form of program.used) uses.set(form, (uses.get(form) ?? 0) + 1);
-    progress?.(done + 1);
-  }
-  return uses;
+) => Promise<Map<string, number>>;
+
+function searching(check: (seed: number) => Promise<Iterable<string>>): Search {
+  return async (count, firstSeed = 0, progress) => {
+    const uses = new Map<string, number>();
+    for (let done = 0; done < count; done++) {
+      for (const form of await check(firstSeed + done)) uses.set(form, (uses.get(form) ?? 0) + 1);
+      progress?.(done + 1);
+    }
+    return uses;
+  };
 }
+
+/** Every fifth program is a faceted value. */
+export const interpretMany = searching(async (seed) => {
+  const isFaceted = seed % 5 === 0;
+  const program = isFaceted
+    ? randomFacetProgram(seed, { labels: WITH_SHARING, without: ['Fac.toLabeled'] })
+    : randomProgram(seed, { labels: WITH_SHARING });
+  await checkInterpreted(program, Math.floor(seed / 11), isFaceted);
+  if (isFaceted) await checkTransparency(program);
+  return program.used;
+});
+
+export const runManyAsyncClients = searching(async (seed) => {
+  const client = randomAsyncClient(seed);
+  await checkAsyncClient(client, Math.floor(seed / 12));
+  return client.used;
+});
+
+/** It counts the tests of transparency that applied. */
+export const runManyFaceted = searching((seed) =>
+  checkMultiExecution(randomProgram(seed, { labels: WITH_SHARING }), Math.floor(seed / 8)),
+);
 
 export interface Shares {
   readonly generated: number;

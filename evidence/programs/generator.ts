@@ -18,7 +18,7 @@ export interface Grammar {
   readonly without?: readonly string[];
 }
 
-type Scope = readonly { readonly name: string; readonly type: Type }[];
+export type Scope = readonly { readonly name: string; readonly type: Type }[];
 type Form = readonly [name: string, weight: number, write: () => string];
 
 const BOUND: readonly Type[] = [
@@ -33,6 +33,9 @@ const BOUND: readonly Type[] = [
   'fac',
 ];
 const BOUND_WEIGHTS = [12, 5, 6, 3, 1, 1, 1, 1, 1];
+
+/** The forms that let a secret out on purpose. */
+export const RELEASES = ['declassify', 'withPrivilege', 'call with a released reply', 'release'];
 
 const inner = (type: Type): Type => type.slice(type.indexOf(' ') + 1) as Type;
 
@@ -195,6 +198,21 @@ export class Generator {
             `${this.value('labeled num', scope)}.map(${this.#arrow(scope, 'num', (within) => this.value(inner(type), within))})`,
         ],
         [
+          'relabel',
+          holdsNumber ? 1 : 0,
+          () => `orElse(() => relabel(${this.label('target')}, ${same()}), xP)`,
+        ],
+        [
+          'Fac.toLabeled',
+          holdsNumber ? 1 : 0,
+          () => `Fac.toLabeled(${this.label('source')}, ${this.value('fac', scope)})`,
+        ],
+        [
+          'Labeled.all of a record',
+          holdsNumber ? 1 : 0,
+          () => `Labeled.all({ a: ${this.#first(same)}, b: ${same()} }).map(({ a, b }) => a + b)`,
+        ],
+        [
           'Labeled.all',
           holdsNumber ? 1 : 0,
           () => `Labeled.all([${this.#first(same)}, ${same()}]).map(sum)`,
@@ -232,6 +250,20 @@ export class Generator {
     return `LIO.gen(function* () { ${statements.join(' ')} return yield* ${this.program(type, scope)}; })`;
   }
 
+  /** A number, under up to two labels. */
+  #payload(scope: Scope): string {
+    const types: Type[] = ['labeled num', 'labeled labeled num', 'num'];
+    return this.value(this.#pick(types, [4, 1, 1]), scope);
+  }
+
+  /** A privilege over `A` at most, however it tries for more. */
+  #right(): string {
+    return this.#form(
+      [['privilege', 2, () => 'rightA']],
+      [['narrow', 1, () => `orElse(() => narrow(rightA, ${this.label('source')}), rightA)`]],
+    );
+  }
+
   #primitives(type: Type, scope: Scope): Form[] {
     const num = (): string => this.value('num', scope);
     const [, hasRef, ref] = this.#variables(scope, 'ref');
@@ -252,6 +284,11 @@ export class Generator {
             () => `write(out${target()}, ${this.value('labeled num', scope)})`,
           ],
           ['failing sink', outside, () => `write(brittle, ${num()})`],
+          [
+            'forward to a Ref',
+            hasRef && 2,
+            () => `forward(${ref()}, ${this.#payload(scope)}).map(() => undefined)`,
+          ],
           ['writeRef', hasRef, () => `writeRef(${ref()}, ${num()})`],
           [
             'modifyRef',
@@ -265,6 +302,12 @@ export class Generator {
           ['read', 3 * outside, () => `read(in${this.label('source')})`],
           ['call', outside, () => `call(api${target()}, ${num()})`],
           ['call with a higher reply', outside, () => `call(database, ${num()})`],
+          ['call with a released reply', outside, () => `call(teller, ${num()})`],
+          [
+            'currentLabel',
+            outside,
+            () => `currentLabel().map((l) => Number(flowsTo(l, ${this.label('source')})))`,
+          ],
           ['readRef', hasRef, () => `readRef(${ref()})`],
           ['application', hasFunction, () => `${fn()}(${num()})`],
         ];
@@ -273,7 +316,13 @@ export class Generator {
           [
             'declassify',
             2 * outside,
-            () => `declassify(rightA, ${this.value(type, scope)}, ${this.label('source')})`,
+            () =>
+              `declassify(${this.#right()}, ${this.value(type, scope)}, ${this.label('source')})`,
+          ],
+          [
+            'forward',
+            4 * outside,
+            () => `forward(api${target()}, ${this.#payload(scope)}).map(lift)`,
           ],
         ];
       default:
@@ -317,6 +366,8 @@ export class Generator {
         ],
         ['catch', 3, () => `${first()}.catch(${this.#arrow(scope, 'error', same)})`],
         ['finally', 1, () => `${first()}.finally(() => ${this.program('void', scope)})`],
+        ['withClearance', 1, () => `withClearance(${this.label('target')}, ${same()})`],
+        ['withPrivilege', 1, () => `withPrivilege(${this.#right()}, ${same()})`],
         ['withContext', 1, () => `${same()}.withContext('c${this.#names++}')`],
         [
           'toLabeled',

@@ -1,5 +1,6 @@
 // The library and the model behind one face, with their results in one plain form.
 import * as ifc from 'typed-ifc';
+import * as ordinary from 'typed-ifc/async';
 import * as trusted from 'typed-ifc/trusted';
 import type { LabelName } from './generator.js';
 import * as model from './model.js';
@@ -15,6 +16,8 @@ export const BITS: Record<LabelName, number> = {
 
 export type Plain =
   | number
+  | string
+  | { readonly is: 'list'; readonly items: readonly Plain[] }
   | undefined
   | { readonly is: 'labeled'; readonly label: number; readonly inside: Plain }
   | {
@@ -31,6 +34,7 @@ export type Plain =
 export interface Options {
   readonly monitor?: boolean;
   readonly clearance?: LabelName;
+  readonly writeClearance?: LabelName;
   readonly onRefusal?: () => void;
 }
 
@@ -75,11 +79,12 @@ export const reference: Implementation = {
   api: model,
   labels: BITS,
   plain: modelPlain,
-  evaluate(program, { clearance }) {
-    const [result, label] = (program as model.LIO).run(
-      model.PUBLIC,
-      clearance ? BITS[clearance] : 0,
-    );
+  evaluate(program, { clearance, writeClearance }) {
+    const [result, label] = (program as model.LIO).run(model.PUBLIC, {
+      clearance: clearance ? BITS[clearance] : 0,
+      writeClearance: writeClearance ? BITS[writeClearance] : 0,
+      privilege: model.PUBLIC,
+    });
     return Promise.resolve({ label, result: modelPlain(result.error ?? result.value) });
   },
 };
@@ -98,6 +103,10 @@ function library(labels: Policy): Implementation {
       const { label, kind, context, cause, message } = value;
       return { is: 'failure', label: bits(label), kind, context, cause: plain(cause), message };
     }
+    if (value instanceof Error) return value.message;
+    if (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) {
+      return { is: 'list', items: Object.values(value as object).map(plain) };
+    }
     if ('bind' in (value as object))
       return projections((name) => trusted.project(labels[name], value as never), plain);
     const labeled = value as ifc.Labeled<string, unknown>;
@@ -112,13 +121,14 @@ function library(labels: Policy): Implementation {
   }
 
   return {
-    api: { ...ifc, ...trusted },
+    api: { ...ifc, ...trusted, ...ordinary },
     labels,
     plain,
-    async evaluate(program, { monitor, clearance, onRefusal }) {
+    async evaluate(program, { monitor, clearance, writeClearance, onRefusal }) {
       const outcome = await trusted.evaluate(program as AnyProgram, {
         monitor,
         ...(clearance && { clearance: labels[clearance] }),
+        ...(writeClearance && { writeClearance: labels[writeClearance] }),
         audit:
           onRefusal &&
           (({ kind }) => {

@@ -17,6 +17,13 @@ export class Failure {
   ) {}
 }
 
+/** What a part of a program may read and write, and the privilege that its writes have. */
+export interface Setting {
+  readonly clearance: Label;
+  readonly writeClearance: Label;
+  readonly privilege: Label;
+}
+
 type Result = { readonly value: unknown; readonly error?: never } | { readonly error: Failure };
 type Configuration = readonly [Result, Label];
 type Next<T> = (input: T) => LIO;
@@ -43,7 +50,13 @@ export class Labeled {
     return new Labeled(label, result.error ? result : attempt(() => f(result.value), label));
   }
 
-  static all(values: Labeled[]): Labeled {
+  static all(values: Labeled[] | Record<string, Labeled>): Labeled {
+    if (!Array.isArray(values)) {
+      const keys = Object.keys(values);
+      return Labeled.all(Object.values(values)).map((items) =>
+        Object.fromEntries(keys.map((key, index) => [key, (items as unknown[])[index]])),
+      );
+    }
     return new Labeled(
       values.map(({ label }) => label).reduce(join),
       collect(values.map(({ result }) => result)),
@@ -58,15 +71,15 @@ const collect = (results: Result[]): Result =>
   };
 
 export class LIO {
-  constructor(readonly run: (current: Label, clearance: Label) => Configuration) {}
+  constructor(readonly run: (current: Label, setting: Setting) => Configuration) {}
 
   /** Goes on from any result but a sink's failure. */
   andThen(next: Next<Result>): LIO {
-    return new LIO((current, clearance) => {
-      const [result, label] = this.run(current, clearance);
+    return new LIO((current, setting) => {
+      const [result, label] = this.run(current, setting);
       if (result.error?.kind === 'sink') return [result, label];
       const rest = attempt(() => next(result), label);
-      return rest.error ? [rest, label] : (rest.value as LIO).run(label, clearance);
+      return rest.error ? [rest, label] : (rest.value as LIO).run(label, setting);
     });
   }
 
@@ -87,8 +100,8 @@ export class LIO {
   }
 
   withContext(text: string): LIO {
-    return new LIO((current, clearance) => {
-      const [result, label] = this.run(current, clearance);
+    return new LIO((current, setting) => {
+      const [result, label] = this.run(current, setting);
       const { error: e } = result;
       return [
         e ? { error: new Failure(e.kind, e.label, e.cause, [...e.context, text]) } : result,
@@ -123,8 +136,8 @@ export class LIO {
   }
 
   static all(members: LIO[]): LIO {
-    return new LIO((current, clearance) => {
-      const ends = members.map((member) => member.run(current, clearance));
+    return new LIO((current, setting) => {
+      const ends = members.map((member) => member.run(current, setting));
       return [collect(ends.map(([result]) => result)), ends.map(([, label]) => label).reduce(join)];
     });
   }
@@ -135,28 +148,63 @@ const refused = (at: Label): Result => ({ error: new Failure('ifc', at) });
 const done: Result = { value: undefined };
 
 const taint = (l: Label): LIO =>
-  new LIO((current, clearance) =>
-    flowsTo(l, clearance) ? [done, join(current, l)] : [refused(current), current],
+  new LIO((current, setting) =>
+    flowsTo(l, setting.clearance) ? [done, join(current, l)] : [refused(current), current],
   );
 
+const check = (holds: (current: Label, setting: Setting) => boolean): LIO =>
+  new LIO((current, setting) => [holds(current, setting) ? done : refused(current), current]);
+
+const influence = (l: Label): LIO =>
+  check((current, { privilege }) => flowsTo(current, join(l, privilege)));
+
 const guard = (l: Label): LIO =>
-  new LIO((current) => [flowsTo(current, l) ? done : refused(current), current]);
+  check((_, { writeClearance }) => flowsTo(l, writeClearance)).bind(() => influence(l));
+
+export const currentLabel = (): LIO => new LIO((current) => [{ value: current }, current]);
+
+// What flows to both clearances is readable by the readers of either.
+export const withClearance = (l: Label, m: LIO): LIO =>
+  new LIO((current, setting) => m.run(current, { ...setting, clearance: setting.clearance | l }));
+
+export const withPrivilege = (right: Label, m: LIO): LIO =>
+  new LIO((current, setting) =>
+    m.run(current, { ...setting, privilege: join(setting.privilege, right) }),
+  );
+
+function checked<T>(from: Label, to: Label, result: T): T {
+  if (flowsTo(from, to)) return result;
+  throw new Error('refused');
+}
+
+export const relabel = (l: Label, v: Labeled): Labeled =>
+  checked(v.label, l, new Labeled(l, v.result));
+export const narrow = (right: Label, l: Label): Label => checked(l, right, l);
 
 export const label = (l: Label, value: unknown): Labeled => new Labeled(l, { value });
 export const labelOf = (v: Labeled): Label => v.label;
 export const unlabel = (v: Labeled): LIO => taint(v.label).bind(() => give(v.result));
 
 export const toLabeled = (l: Label, m: LIO): LIO =>
-  new LIO((current, clearance) => {
-    const [result, last] = m.run(current, clearance);
+  new LIO((current, setting) => {
+    const [result, last] = m.run(current, setting);
     if (result.error?.kind === 'sink') return [result, last];
-    return [{ value: new Labeled(l, flowsTo(last, l) ? result : refused(current)) }, current];
+    return [
+      {
+        value: new Labeled(
+          l,
+          flowsTo(last, join(l, setting.privilege)) ? result : refused(current),
+        ),
+      },
+      current,
+    ];
   });
 
 interface Port {
   readonly label: Label;
   readonly perform: (request?: unknown) => unknown;
   readonly returns?: Label | undefined;
+  readonly reply?: Label | undefined;
 }
 
 export const source = (label: Label, perform: Port['perform']): Port => ({ label, perform });
@@ -164,8 +212,8 @@ export const sink = source;
 export const service = (
   label: Label,
   perform: Port['perform'],
-  { returns }: Pick<Port, 'returns'> = {},
-): Port => ({ label, perform, returns });
+  { returns, reply }: Pick<Port, 'returns' | 'reply'> = {},
+): Port => ({ label, perform, returns, reply });
 
 export const read = (from: Port): LIO => taint(from.label).map(() => from.perform());
 
@@ -182,8 +230,13 @@ export const write = (to: Port, value: unknown): LIO =>
 
 export const call = (to: Port, request: unknown): LIO =>
   guard(to.label)
-    .bind(() => taint(join(to.label, to.returns ?? PUBLIC)))
-    .map(() => to.perform(request));
+    .bind(() => taint(join(to.reply ?? to.label, to.returns ?? PUBLIC)))
+    .bind(() => {
+      const result = attempt(() => to.perform(request), to.label);
+      if (!result.error) return give(result);
+      const { cause } = result.error;
+      return LIO.throw(to.reply === undefined ? cause : label(to.label, cause));
+    });
 
 interface Ref {
   readonly label: Label;
@@ -200,10 +253,33 @@ export const modifyRef = (ref: Ref, f: (value: unknown) => unknown): LIO =>
     .bind(() => readRef(ref))
     .bind((value) => writeRef(ref, f(value)));
 
+function opened(value: unknown, to: Label, at: Label): Result {
+  if (!(value instanceof Labeled)) return { value };
+  if (!flowsTo(value.label, to)) return refused(at);
+  return value.result.error ? value.result : opened(value.result.value, to, at);
+}
+
+function deliver(to: Port | Ref, request: Result): Result {
+  if (!('perform' in to))
+    return request.error ? request : attempt(() => void (to.value = request.value), to.label);
+  const result = request.error ? request : attempt(() => to.perform(request.value), to.label);
+  if (!result.error || to.label !== PUBLIC) return result;
+  return { error: new Failure('user', PUBLIC, label(PUBLIC, result.error.cause ?? result.error)) };
+}
+
+export const forward = (to: Port | Ref, value: unknown): LIO =>
+  guard(to.label)
+    .bind(() => check(() => !(value instanceof Labeled) || flowsTo(value.label, to.label)))
+    .bind(currentLabel)
+    .bind((current) => {
+      const result = deliver(to, opened(value, to.label, join(current as Label, to.label)));
+      return to.label === PUBLIC ? give(result) : LIO.of(new Labeled(to.label, result));
+    });
+
 export const privilege = (l: Label): Label => l;
 
 export const declassify = (right: Label, v: Labeled, to: Label): LIO =>
-  guard(join(to, right)).bind(
+  influence(join(to, right)).bind(
     () =>
       new LIO((current) => {
         const released = new Labeled(
@@ -244,6 +320,13 @@ export class Fac {
 
   static all([first, ...rest]: Fac[]): Fac {
     return first?.bind((a) => Fac.all(rest).map((others) => [a, ...(others as [])])) ?? Fac.of([]);
+  }
+
+  static toLabeled(l: Label, f: Fac): Labeled {
+    return new Labeled(
+      l,
+      attempt(() => project(l, f), l),
+    );
   }
 
   static fromLabeled({ label, result }: Labeled, otherwise: unknown): Fac {

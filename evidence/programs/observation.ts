@@ -14,6 +14,8 @@ export function erase(observer: number, value: Plain): unknown {
         value.label,
         flowsTo(value.label, observer) ? erase(observer, value.inside) : 'hidden',
       ];
+    case 'list':
+      return value.items.map((item) => erase(observer, item));
     case 'failure':
       return { ...value, cause: erase(observer, value.cause) };
     case 'fac':

@@ -1,6 +1,7 @@
 // The properties that are checked of each generated program. Each throws if it fails.
 import { compile } from '../../tools/compilers.js';
 import type { Compiler } from '../../tools/compilers.js';
+import { RELEASES } from './generator.js';
 import { BITS, libraries, reference, withTags } from './implementation.js';
 import type { Implementation } from './implementation.js';
 import { flowsTo } from './model.js';
@@ -9,7 +10,7 @@ import type { Program } from './program.js';
 import { declarations, executeAll, IMPORTS, load } from './world.js';
 import type { RunOptions, Transcript } from './world.js';
 
-function fail(property: string, detail: string, { code }: Program): never {
+export function fail(property: string, detail: string, { code }: Program): never {
   throw new Error(`${property} fails: ${detail}\n${code}`);
 }
 
@@ -17,20 +18,29 @@ function fail(property: string, detail: string, { code }: Program): never {
 function variantFor(turn: number, { used }: Program): [Implementation, RunOptions] {
   const options = {
     ...(turn % 5 === 4 && { clearance: 'A' as const }),
+    ...(turn % 13 === 12 && { writeClearance: 'A' as const }),
     // Waiting would change the order of concurrent writes, which is an open channel.
     isAsync: turn % 7 === 6 && !used.has('all'),
   };
-  return [libraries[turn % libraries.length] ?? withTags, options];
+  // A reply is plain only under the literal `Public`, and the model has no other.
+  const forwards = used.has('forward') || used.has('forward to a Ref');
+  const choice = libraries.filter(({ labels }) => !forwards || labels.P === withTags.labels.P);
+  return [choice[turn % choice.length] ?? withTags, options];
 }
 
 /**
  * Without release, plain noninterference. With it, two weaker claims: nothing gets out that the
  * privilege does not cover, and nothing gets out but the released values.
  */
-function checkRuns(program: Program, runs: readonly Transcript[]): void {
-  const found = program.used.has('declassify')
-    ? (interference(runs, { alsoKnows: 'A' }) ?? interference(runs, { knowsReleases: true }))
-    : interference(runs);
+export function checkRuns(program: Program, runs: readonly Transcript[]): void {
+  const releases = RELEASES.filter((form) => program.used.has(form));
+  // Only `declassify` releases a value that can be named.
+  const isNamed = releases.every((form) => form === 'declassify');
+  const found =
+    releases.length === 0
+      ? interference(runs)
+      : (interference(runs, { alsoKnows: 'A' }) ??
+        (isNamed ? interference(runs, { knowsReleases: true }) : undefined));
   if (found) fail('Noninterference', found, program);
 }
 
@@ -102,7 +112,8 @@ export async function checkStaticSoundness(program: Program): Promise<boolean> {
   const isDelivered = ({ label, result }: Transcript): boolean =>
     flowsTo(label, BITS[program.observer]) ||
     (typeof result === 'object' && result.is === 'failure' && result.kind === 'sink');
-  if (seen.refusal || !monitored.every(isDelivered))
+  // A clearance also limits the reads inside `toLabeled`, which the types do not show.
+  if ((seen.refusal && !program.used.has('withClearance')) || !monitored.every(isDelivered))
     fail('Static soundness', 'the monitor refuses it', program);
   checkRuns(program, await executeAll(program.code, client, withTags, { monitor: false }));
 

@@ -6,8 +6,10 @@ import type { Implementation, Options, Plain } from './implementation.js';
 export const NAMES = Object.keys(BITS) as LabelName[];
 
 const OPERATIONS =
-  `call declassify Fac facet flowsTo label Labeled labelOf LIO modifyRef newRef read
-  readRef toLabeled unlabel write writeRef`.split(/\s+/);
+  `call currentLabel declassify Fac facet flowsTo forward label Labeled labelOf LIO modifyRef narrow
+  newRef read readRef relabel toLabeled unlabel withClearance withPrivilege write writeRef`.split(
+    /\s+/,
+  );
 
 const PER_LABEL = NAMES.flatMap((name) =>
   ['', 'x', 'f', 'in', 'out', 'api'].map((role) => role + name),
@@ -18,12 +20,15 @@ export const FREE_NAMES = [
   ...OPERATIONS,
   ...PER_LABEL,
   'database',
+  'teller',
   'brittle',
   'rightA',
   'odd',
   'boom',
   'sum',
   'probe',
+  'orElse',
+  'lift',
 ];
 
 /** The value of the input with each label, for one of eight settings of the secrets. */
@@ -40,17 +45,28 @@ function boom(n: number): number {
   return n;
 }
 
+function orElse(f: () => unknown, other: unknown): unknown {
+  try {
+    return f();
+  } catch {
+    return other;
+  }
+}
+
 /** The same names for the compiler, which is given the labels `a` and `b`, or `Public` for both. */
 export function declarations(isLabeled: boolean): string {
   const perLabel = ['P', 'A', 'B', 'AB'].map(
     (l) => `export const x${l} = label(${l}, 0), f${l} = Fac.of(0), in${l} = source(${l}, () => 0),
       out${l} = sink(${l}, (_: unknown) => 0), api${l} = service(${l}, (n: number) => n);`,
   );
-  return `import { Fac, join, label, Public, tag } from 'typed-ifc';
+  return `import { Fac, join, label, Public, tag, type Labeled } from 'typed-ifc';
     import { privilege, service, sink, source } from 'typed-ifc/trusted';
     export const P = Public, A = ${isLabeled ? "tag('a')" : 'P'}, B = ${isLabeled ? "tag('b')" : 'P'}, AB = join(A, B);
     ${perLabel.join('\n')}
     export const database = service(P, (n: number) => n, { returns: A }), brittle = outA, rightA = privilege(A);
+    export const teller = service(A, (n: number) => n, { reply: P });
+    export declare const orElse: <T, U>(f: () => T, other: U) => T | U;
+    export declare const lift: <L extends string = never>(v: Labeled<L, number> | number) => Labeled<L, number>;
     export declare const odd: (n: number) => boolean, boom: (n: number) => number;
     export declare const sum: (items: readonly unknown[]) => number, probe: (error: unknown) => number;`;
 }
@@ -136,6 +152,11 @@ class World {
         port((n) => (record('P', n), boom(n + inputs.A))),
         { returns: labels.A },
       ),
+      teller: api.service(
+        labels.A,
+        port((n) => (record('A', n), boom(n + inputs.A))),
+        { reply: labels.P },
+      ),
       brittle: api.sink(
         labels.A,
         port((n) => record('A', boom(n))),
@@ -144,6 +165,8 @@ class World {
       declassify: (...given: unknown[]) =>
         api.declassify(...given).map((v) => (this.releases.push(plain(v)), v)),
       odd,
+      orElse,
+      lift: (v: unknown) => (typeof v === 'number' ? api.label(labels.P, v) : v),
       boom,
       sum: (items: unknown[]) => items.reduce<number>((total, n) => total + Number(n ?? 0), 0),
       // A number that depends on all that a handler can see of a failure.
@@ -163,11 +186,18 @@ class World {
 
 const worlds = new WeakMap<Implementation, Map<string, World>>();
 
-function worldFor(implementation: Implementation, setting: number, options: RunOptions): World {
+/** With nothing written yet. */
+export function worldFor(
+  implementation: Implementation,
+  setting: number,
+  options: RunOptions,
+): World {
   const key = [setting, options.isAsync, options.isUnfaceted].join();
   const known = worlds.get(implementation) ?? new Map<string, World>();
   const world = known.get(key) ?? new World(implementation, setting, options);
   worlds.set(implementation, known.set(key, world));
+  world.writes = [];
+  world.releases = [];
   return world;
 }
 
@@ -187,21 +217,26 @@ export async function execute(
   setting: number,
   options: RunOptions = {},
 ): Promise<Transcript> {
-  const world = worldFor(implementation, setting, options);
-  const [writes, releases] = [(world.writes = []), (world.releases = [])];
-  return { writes, releases, ...(await implementation.evaluate(client(world.names), options)) };
+  const { names, writes, releases } = worldFor(implementation, setting, options);
+  return { writes, releases, ...(await implementation.evaluate(client(names), options)) };
 }
 
 /** One run for each setting of the secrets that the program can depend on. */
-export async function executeAll(
+export async function forEachSetting(
+  code: string,
+  run: (setting: number) => Promise<Transcript>,
+): Promise<Transcript[]> {
+  const transcripts: Transcript[] = [];
+  for (let setting = 0; setting < (/[a-z]S\b/.test(code) ? 8 : 4); setting++) {
+    transcripts.push(await run(setting));
+  }
+  return transcripts;
+}
+
+export const executeAll = (
   code: string,
   client: Client,
   implementation: Implementation,
   options: RunOptions = {},
-): Promise<Transcript[]> {
-  const transcripts: Transcript[] = [];
-  for (let setting = 0; setting < (/[a-z]S\b/.test(code) ? 8 : 4); setting++) {
-    transcripts.push(await execute(client, implementation, setting, options));
-  }
-  return transcripts;
-}
+): Promise<Transcript[]> =>
+  forEachSetting(code, (setting) => execute(client, implementation, setting, options));

@@ -7,7 +7,7 @@ import { search, SEARCH_OPTIONS, skipIfAsked, threw } from './search.js';
 import type { SearchOptions } from './search.js';
 import type { Result } from './snapshot.js';
 import { twinOf } from './twin.js';
-import { resultOf, viewer } from './view.js';
+import { views } from './view.js';
 
 interface NoninterferenceOptions<Input> extends SearchOptions<Input> {
   readonly observer: AnyLabel;
@@ -24,7 +24,8 @@ const isCrash = (result: Result): result is { thrown: unknown } =>
 
 /**
  * Calls `f` on pairs of inputs that differ only in what `observer` cannot see, and rejects if the
- * observer can tell the results, failures or writes apart. A program that `f` gives is really run.
+ * observer can tell the results, failures or writes apart. That takes in what an async `f` sends. A
+ * program that `f` gives is really run.
  * @example
  * const hr = tag('hr');
  * await checkNoninterference((salary) => salary.map((n) => 12 * n), {
@@ -43,14 +44,14 @@ export async function checkNoninterference<Input>(
   if (typeof monitor !== 'boolean') expected('true or false as monitor', monitor);
 
   await search(options, 'Noninterference', async (sample, donor) => {
-    const view = viewer(observer, monitor);
+    const newView = views(observer, monitor);
     // Each call gets a copy, so that a function which changes its input does not disturb the search.
     const inputWith = (secrets: Input): unknown => twinOf(observer, sample, secrets);
     const observe = async (secrets: Input): Promise<[Result, string]> => {
       const input = inputWith(secrets);
-      const result = await resultOf(() => subject(input));
+      const [result, seen] = await newView().ofCall(() => subject(input));
       if ('thrown' in result) skipIfAsked(result.thrown);
-      return [result, await view(result)];
+      return [result, seen];
     };
 
     const [inputA, inputB] = [reveal(inputWith(sample)), reveal(inputWith(donor))];

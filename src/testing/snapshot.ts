@@ -10,6 +10,7 @@ import { typed } from '../runtime/plumbing/seal.js';
 import { cellOf, insideOf, kindOf } from './kind.js';
 
 export const HIDDEN = '<hidden>';
+const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 const DEEPEST = 200;
 
 /** The objects that lead to a value, outermost first. */
@@ -26,7 +27,7 @@ function keysOf(value: object): PropertyKey[] {
       if (Object.getOwnPropertyDescriptor(at, key)?.get) keys.push(key);
     }
   }
-  return [...new Set(keys)].filter((key) => key !== 'stack');
+  return [...new Set(keys)].filter((key) => key !== 'stack' && key !== INSPECT);
 }
 
 const isIndex = (key: PropertyKey): boolean => /^(length|0|[1-9]\d*)$/.test(String(key));

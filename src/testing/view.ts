@@ -1,14 +1,14 @@
 // All that an observer can see of a value, as text, with what its programs do when they run.
 // Two values are equivalent when their views are equal.
-import { halt, newRun } from '../runtime/programs/fiber.js';
+import { newRun } from '../runtime/programs/fiber.js';
 import { BOTTOM, clausesOf, conjoin, display, ofClause } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { lastSerial } from '../runtime/plumbing/handle.js';
-import type { Cell } from '../runtime/programs/places.js';
 import { complete } from '../runtime/programs/run.js';
-import { cellOf, insideOf, kindOf } from './kind.js';
 import { HIDDEN, Snapshots } from './snapshot.js';
 import type { Path, Result } from './snapshot.js';
+import { watched } from './watched.js';
+import { Writes } from './writes.js';
 
 /**
  * The paper runs a computation from every label. From one that the observer cannot see, it ends
@@ -43,6 +43,19 @@ class View {
     return this.#withPrograms(this.#snapshots.result(result, []));
   }
 
+  /** Of a function that may also send things, or confine programs, before it gives its result. */
+  async ofCall(call: () => unknown): Promise<[Result, string]> {
+    const writes = new Writes(this.#snapshots, []);
+    try {
+      const result = await watched(writes.spy, () => resultOf(call));
+      const sent = writes.texts();
+      const before = sent.length > 0 ? `sends [${sent.join(', ')}], ` : '';
+      return [result, await this.#withPrograms(before + this.#snapshots.result(result, []))];
+    } finally {
+      writes.undo();
+    }
+  }
+
   async #withPrograms(snapshot: string): Promise<string> {
     let text = '';
     for (const [index, part] of snapshot.split(MARK).entries()) {
@@ -63,36 +76,30 @@ class View {
   /** Afterwards each cell gets its old value back, so that all runs start alike. */
   async #run(program: object, start: Formula, path: Path): Promise<string> {
     const snapshots = this.#snapshots;
-    const writes: string[] = [];
-    const oldValues = new Map<Cell, unknown>();
+    const writes = new Writes(snapshots, path);
     const run = newRun({ monitor: this.monitor });
-    run.spy = (place, value) => {
-      const cell = kindOf(place) === 'Ref' && cellOf(place);
-      if (cell && !oldValues.has(cell)) oldValues.set(cell, cell.value);
-      if (!snapshots.sees(insideOf(place).label)) return;
-      try {
-        // At once, because the program may change the value later.
-        writes.push(`${snapshots.of(value, path)} to ${snapshots.nameOf(place)}`);
-      } catch (thrown) {
-        throw halt(run, thrown);
-      }
-    };
+    run.spy = writes.spy;
     try {
       const { label, value, failure } = await complete(run, program, start);
       const end = snapshots.sees(label)
         ? `${snapshots.outcome(value, failure, path)} at ${display(label)}`
         : HIDDEN;
-      return await this.#withPrograms(`writes [${writes.join(', ')}], ${end}`);
+      return await this.#withPrograms(`writes [${writes.texts().join(', ')}], ${end}`);
     } finally {
-      for (const [cell, value] of oldValues) cell.value = value;
+      writes.undo();
     }
   }
 }
 
-/** Starts one comparison, and gives the function that views each side of it. */
-export function viewer(observer: Formula, monitor = true): (result: Result) => Promise<string> {
+/** Starts one comparison, and gives the function that makes the view of each side of it. */
+export function views(observer: Formula, monitor = true): () => View {
   const sharedUpTo = lastSerial();
-  return (result) => new View(observer, sharedUpTo, monitor).of(result);
+  return () => new View(observer, sharedUpTo, monitor);
+}
+
+export function viewer(observer: Formula): (result: Result) => Promise<string> {
+  const newView = views(observer);
+  return (result) => newView().of(result);
 }
 
 /** What `get` gives, resolves to, or throws. */

@@ -12,8 +12,8 @@ export interface Public {
   readonly [nothing]: never;
 }
 
-/** `L` as an error shows it. It stays a union with `L`, so a type parameter still flows to it. */
-export type Shown<L> = L | ([L] extends [never] ? Public : never);
+/** For `L | OrPublic<L>`: `L` as an error shows it. A type parameter still flows to that union. */
+export type OrPublic<L> = [L] extends [never] ? Public : never;
 
 /**
  * Each of our types has a phantom identity function, which fits here only if `Read` flows to `To`.
@@ -34,14 +34,14 @@ export type MayFollow<Read extends string, Next extends AnyEffects> = [Read] ext
   WritesOf<Next>,
 ]
   ? Next
-  : Leak<Read, Verb<Next>, Shown<WritesOf<Next>>>;
+  : Leak<Read, Verb<Next>, WritesOf<Next> | OrPublic<WritesOf<Next>>>;
 
 /** For handing a result over: `M`, if what it has read flows to `To`. */
 export type MustFlow<M extends { readonly [reads]: string }, To extends string> = [
   M[typeof reads],
 ] extends [To]
   ? M
-  : Leak<M[typeof reads], 'may not flow to', Shown<To>>;
+  : Leak<M[typeof reads], 'may not flow to', To | OrPublic<To>>;
 
 // The rest keeps one leak to one error, by what a refused call gives to the code around it.
 
@@ -71,7 +71,7 @@ export type MustReach<M extends AnyLIO, Observer extends string> = [M[typeof rea
   ? M
   : [M, M[typeof value]] extends [Reported, never]
     ? M
-    : Leak<M[typeof reads], 'may not flow to', Shown<Observer>>;
+    : Leak<M[typeof reads], 'may not flow to', Observer | OrPublic<Observer>>;
 
 /** `Then`, if the steps of a generator are accepted. Otherwise the label that causes no more errors. */
 export type IfAccepted<Steps extends AnyEffects, Then extends string, Else extends string> = [

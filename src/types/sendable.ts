@@ -1,6 +1,6 @@
 // Data with labeled values anywhere in it. Arrays are written as `T[]` and never mapped, because the
 // compiler unfolds a mapped array at once, and would not finish on a recursive type such as JSON.
-import type { Shown } from './flow.js';
+import type { OrPublic } from './flow.js';
 import type { kind, Opaque, reads, value } from './phantom.js';
 
 type Primitive = string | number | bigint | boolean | symbol | null | undefined;
@@ -75,7 +75,7 @@ export type Cleared<To extends string, V, All = V> = unknown extends V
     : V extends Opaque<'Labeled'> & { readonly [reads]: infer L }
       ? [L] extends [To]
         ? Within<To, Cleared<To, Held<All>>>
-        : Leak<L, 'may not flow to', Shown<To>>
+        : Leak<L, 'may not flow to', To | OrPublic<To>>
       : V extends Holding<unknown>
         ? Within<To, Cleared<To, Held<All>>>
         : V extends readonly unknown[]

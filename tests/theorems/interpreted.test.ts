@@ -16,7 +16,8 @@ test('20,000 programs are noninterfering, transparent, and agree with the model'
   const uses = await interpretMany(20_000);
   const operations = `of throw bind map catch finally withContext gen all label labelOf unlabel toLabeled
     Labeled.map Labeled.all read write call newRef readRef writeRef modifyRef declassify Fac.of facet
-    Fac.bind Fac.map Fac.all Fac.fromLabeled branch exception probe function application`;
+    Fac.bind Fac.map Fac.all Fac.fromLabeled branch exception probe function application
+    forward relabel Fac.toLabeled currentLabel narrow withClearance withPrivilege`;
   expect(operations.split(/\s+/).filter((name) => (uses.get(name) ?? 0) < 20)).toEqual([]);
 });
 

@@ -1,6 +1,7 @@
 // Noninterference by itself, with no model to compare with. The mutation suite checks that this
 // catches each of the known bad designs.
 import { expect, test } from 'vitest';
+import { RELEASES } from '../../evidence/programs/generator.js';
 import { withTags } from '../../evidence/programs/implementation.js';
 import { interference } from '../../evidence/programs/observation.js';
 import { allPrograms, randomProgram } from '../../evidence/programs/program.js';
@@ -9,7 +10,7 @@ import { executeAll, load } from '../../evidence/programs/world.js';
 test('no observer tells runs apart that differ only in secrets', async () => {
   const random = Array.from(
     { length: 3000 },
-    (_, seed) => randomProgram(seed, { without: ['declassify'] }).code,
+    (_, seed) => randomProgram(seed, { without: RELEASES }).code,
   );
   // Each small program, after a secret has chosen what to read, or whether to fail.
   const openings = [

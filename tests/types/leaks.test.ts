@@ -27,4 +27,19 @@ describe.each(compilers)('TypeScript %s', (compiler) => {
     // A mismatch of types, and not an unknown name or a syntax error.
     expect(found[0]?.code).toMatch(/^TS(2322|2345|2379|2739|2740|2741)$/);
   });
+
+  test.each(cases.filter(({ file }) => file === 'ordinary.ts'))(
+    'gives one error, which names both labels, on the offending part when $name',
+    ({ file, from, to }) => {
+      const found = errors.filter(
+        (e) => e.file === `leak/${file}` && from <= e.line && e.line <= to,
+      );
+      expect(found).toHaveLength(1);
+      const [{ line, column, text }] = found as [(typeof found)[0]];
+      expect(text).toMatch(/Leak<["`][^>]+, "may not flow to", (Public|["`])/);
+      // For a property, the error is on its key.
+      const rest = files[`secure/${file}`]?.split('\n')[line - 1]?.slice(column - 1);
+      expect(rest).toMatch(/^(\w+: )?\w+,? \/\* leak/);
+    },
+  );
 });

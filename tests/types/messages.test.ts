@@ -73,3 +73,18 @@ test.each(compilers)(
     await expect(shown.join('\n')).toMatchFileSnapshot(`snapshots/messages-${compiler}.txt`);
   },
 );
+
+test.each(compilers)('TypeScript %s gives one error for one leak', async (compiler) => {
+  const { errors } = await compile(compiler, {
+    'policy.ts': typeTest('policy.ts'),
+    'bind.ts': `${header}run(unlabel(salary).bind((n) => write(log, n)));`,
+    'throws.ts': `${header}run(unlabel(salary).bind((n) => { throw n; }));`,
+    'gen.ts': `${header}export const pay = LIO.gen(function* () {
+      const n = yield* unlabel(salary); yield* write(log, n); return n; });`,
+    'uses.ts': `${header}import { pay } from './gen.js';
+      const declared: LIO<'hr', number> = pay;
+      run(pay.bind((n) => write(log, n)));
+      LIO.gen(function* () { yield* write(financeFile, yield* toLabeled(finance, pay)); });`,
+  });
+  expect(errors.map(({ file }) => file)).toEqual(['bind.ts', 'gen.ts', 'throws.ts']);
+});

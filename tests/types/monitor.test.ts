@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { LIOError } from 'typed-ifc';
-import { evaluate } from 'typed-ifc/trusted';
+import { evaluate, onAudit } from 'typed-ifc/trusted';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { withScratch } from '../../tools/project.js';
 import { cases, files } from './cases.js';
@@ -18,18 +18,18 @@ describe('the monitor', () => {
 
   async function verdict(file: string, name: string) {
     const events: string[] = [];
+    const stop = onAudit(({ kind }) => events.push(kind));
     try {
       const made = await programs.get(file)?.[name]?.();
-      const outcome = (
-        String(made) === '[LIO]'
-          ? await evaluate(made as never, { audit: ({ kind }) => events.push(kind) })
-          : made
-      ) as { error?: LIOError };
-      if (outcome.error) throw outcome.error;
+      const outcome = (String(made) === '[LIO]' ? await evaluate(made as never) : made) as
+        { error?: LIOError } | undefined;
+      if (outcome?.error) throw outcome.error;
     } catch (error) {
       const refused = error instanceof LIOError && error.kind === 'ifc';
       if (refused || /typed-ifc: expected/.test(String(error))) return 'stopped';
       throw error;
+    } finally {
+      stop();
     }
     return events.includes('refusal') ? 'stopped' : 'passed';
   }

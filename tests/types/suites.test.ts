@@ -4,7 +4,7 @@ import { compile, compilers } from '../../tools/compilers.js';
 import { root } from '../../tools/project.js';
 import { typeTest } from './cases.js';
 
-const names = ['policy.ts', 'laws.ts', 'inferred.ts', 'secure.ts'];
+const names = ['policy.ts', 'laws.ts', 'inferred.ts', 'secure.ts', 'ordinary.ts'];
 const files = Object.fromEntries(names.map((name) => [name, typeTest(name)]));
 
 describe.each(compilers)('TypeScript %s', (compiler) => {

@@ -28,9 +28,10 @@ export class Replay {
     }
   }
 
-  /** A port that each run makes for itself is known by its name. */
+  /** A service that each run makes for itself is known by its name. Such a source is read anew. */
   take(port: Port, request: unknown): Exchange | undefined {
-    const list = this.#waiting.get(port) ?? this.#waiting.get(port.name) ?? [];
+    const namesakes = port.kind === 'Source' ? undefined : this.#waiting.get(port.name);
+    const list = this.#waiting.get(port) ?? namesakes ?? [];
     // Members of `LIO.all` may ask in another order than they did.
     for (let index = list.length - 1; index >= 0; index--) {
       const exchange = list[index] as Exchange;

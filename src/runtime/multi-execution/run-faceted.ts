@@ -6,9 +6,11 @@ import { branch, leaf, nodeOf } from '../facets/facet-node.js';
 import { projectNode } from '../facets/projection.js';
 import { failure, thawed } from '../labeled/error.js';
 import { BOTTOM } from '../labels/formula.js';
+import type { Formula } from '../labels/formula.js';
 import { formulaOf, toDynamic } from '../labels/label.js';
 import { checkOptions, list, misuse } from '../plumbing/misuse.js';
 import { typed } from '../plumbing/seal.js';
+import type { Spy } from '../programs/fiber.js';
 import { raised } from '../programs/monitor.js';
 import { of, programOf } from '../programs/program.js';
 import { complete, outcomeOf, runWith } from '../programs/run.js';
@@ -42,6 +44,15 @@ export async function runFaceted<M extends AnyLIO>(
   programs: Fac<M>,
   options: FacetedOptions,
 ): Promise<Fac<Outcome<ValueOf<M>>>> {
+  return typed(await execute(programs, options));
+}
+
+/** `spyOn` gives the checkers' spy for one observer's run. */
+export async function execute(
+  programs: unknown,
+  options: FacetedOptions,
+  spyOn?: (observer: Formula) => Spy,
+): Promise<unknown> {
   checkOptions(options, OPTIONS);
   const node = nodeOf(programs);
   const observers = lowestFirst(list(options.observers, formulaOf));
@@ -53,6 +64,7 @@ export async function runFaceted<M extends AnyLIO>(
     const run = runWith(options, OPTIONS);
     const share = new ObserverRun(observer, execution);
     run.faceted = share;
+    run.spy = spyOn?.(observer);
     // Inside the run, so that an exception in a facet is that observer's failure alone.
     const program = of(undefined).bind(() => programOf(projectNode(observer, node)));
     const fiber = await complete(run, program, BOTTOM);
@@ -62,5 +74,5 @@ export async function runFaceted<M extends AnyLIO>(
     ended.failure = share.lost ?? fiber.failure;
     outcomes = branch(observer, nodeOf(leaf(outcomeOf(ended))), nodeOf(outcomes));
   }
-  return typed(outcomes);
+  return outcomes;
 }

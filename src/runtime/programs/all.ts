@@ -8,9 +8,9 @@ function collect(fiber: Fiber, members: Fiber[]): unknown[] {
   absorb(fiber, members);
   const failed =
     members.find(({ fatal }) => fatal) ??
-    members.find(({ isBlind }) => isBlind) ??
+    members.find(({ skipsHandlers }) => skipsHandlers) ??
     members.find(({ failure }) => failure);
-  fiber.isBlind = failed?.isBlind ?? false;
+  fiber.skipsHandlers = failed?.skipsHandlers ?? false;
   if (failed?.failure) throw failed.fatal ? makeFatal(fiber, failed.failure) : failed.failure;
   return members.map(({ value }) => value);
 }

@@ -75,8 +75,10 @@ export interface Fiber {
   failure: LIOError | undefined;
   /** Whether `failure` is a sink's, which no handler may see. */
   fatal: boolean;
-  /** In a faceted run: it met what its observer may not read, and leaves up to the next `toLabeled`. */
-  isBlind: boolean;
+  /** Under `confine`: the label of the innermost `toLabeled`, or else of the outcome. */
+  confinedTo: Formula | undefined;
+  /** Whether it is failing past every `catch` and `finally`, up to the innermost `toLabeled`. */
+  skipsHandlers: boolean;
   isInTrustedCode: boolean;
 }
 
@@ -117,7 +119,8 @@ export function newFiber(
     value: undefined,
     failure: undefined,
     fatal: false,
-    isBlind: false,
+    confinedTo: (parent ?? run).confinedTo,
+    skipsHandlers: false,
     isInTrustedCode: false,
   };
 }

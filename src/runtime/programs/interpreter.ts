@@ -35,7 +35,7 @@ function unwind(fiber: Fiber, failure: LIOError): LIOError {
   for (let frame = fiber.stack.at(-1); frame; frame = fiber.stack.at(-1)) {
     const op = Program.op(frame);
     const isHandler = op === Op.Settle || op === Op.Resume;
-    if (op === Op.Enclose || (isHandler && !fiber.isBlind)) break;
+    if (op === Op.Enclose || (isHandler && !fiber.skipsHandlers)) break;
     if (op === Op.Context) {
       passed.push(Program.second(frame) as string);
       fiber.context = fiber.context?.outer;

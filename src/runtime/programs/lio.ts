@@ -47,8 +47,7 @@ interface Operations {
   readonly bind: <M extends AnyLIO, Next extends AnyLIO = Skipped>(
     this: M,
     next: (value: ValueOf<M>) => MayFollow<ReadsOf<M>, Next>,
-  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<Next>, WritesOf<M> & WritesOf<Next>> &
-    ReportedIf<Next>;
+  ) => LIO<ReadsOf<M | Next>, ValueOf<Next>, WritesOf<M> & WritesOf<Next>> & ReportedIf<Next>;
 
   /**
    * Applies a pure function to the result.
@@ -68,7 +67,7 @@ interface Operations {
   readonly catch: <M extends AnyLIO, Next extends AnyLIO = Skipped>(
     this: M,
     recover: (error: LIOError) => MayFollow<ReadsOf<M>, Next>,
-  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M> | ValueOf<Next>, WritesOf<M> & WritesOf<Next>> &
+  ) => LIO<ReadsOf<M | Next>, ValueOf<M> | ValueOf<Next>, WritesOf<M> & WritesOf<Next>> &
     ReportedIf<Next>;
 
   /**
@@ -81,7 +80,7 @@ interface Operations {
   readonly finally: <M extends AnyLIO, Next extends AnyLIO = Skipped>(
     this: M,
     cleanUp: () => MayFollow<ReadsOf<M>, Next>,
-  ) => LIO<ReadsOf<M> | ReadsOf<Next>, ValueOf<M>, WritesOf<M> & WritesOf<Next>> & ReportedIf<Next>;
+  ) => LIO<ReadsOf<M | Next>, ValueOf<M>, WritesOf<M> & WritesOf<Next>> & ReportedIf<Next>;
 
   /**
    * Adds `text` to the context of a failure that passes through, and of audit events inside.
@@ -190,9 +189,13 @@ export function toLabeled<L extends string, M extends AnyLIO>(
   const to = formulaOf(l);
   const inner = programOf(m);
   const enter = (fiber: Fiber): Program => {
-    const outer = fiber.label;
+    const { label: outer, confinedTo } = fiber;
+    if (confinedTo) fiber.confinedTo = to;
     admit(fiber.run, to);
-    return enclose(inner, (value, failure) => of(confine(fiber, outer, to, value, failure)));
+    return enclose(inner, (value, failure) => {
+      fiber.confinedTo = confinedTo;
+      return of(confine(fiber, outer, to, value, failure));
+    });
   };
   return typed(act(enter).bind(programOf));
 }

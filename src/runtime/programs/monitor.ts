@@ -90,7 +90,7 @@ export const mayFlow = (from: Formula, to: Formula): boolean => flows(from, to);
 
 /** In a faceted run: no handler may run, for in a plain run the read would not have failed. */
 export function blind(fiber: Fiber): LIOError {
-  fiber.isBlind = true;
+  fiber.skipsHandlers = true;
   const message = 'The rest of this program needs data that this observer may not read.';
   return failure('ifc', message, fiber.label);
 }
@@ -163,7 +163,7 @@ export function confine(
     error = failure('ifc', message, outer);
   }
   fiber.label = outer;
-  fiber.isBlind = false;
+  fiber.skipsHandlers = false;
   return toLabeledValue(to, value, error);
 }
 
@@ -196,15 +196,18 @@ export function releaseFrom(fiber: Fiber, port: Port, to: Formula, operation: st
 }
 
 /**
- * A sink's exception can carry what the sink holds, so no handler may see it. Under `confine` the
- * outcome would show that the run had ended, so there a sink above the outcome ends nothing.
+ * A sink's exception can carry what the sink holds, so no handler may see it, and it ends the run.
+ * Ordinary code would see a run end, and go on. So under `confine` it ends only the innermost
+ * `toLabeled`, and nothing at all if the readers of that result may not know of the sink.
  */
 export function sinkFailed(fiber: Fiber, sink: Formula, cause: unknown, code?: string): void {
-  const { confinedTo } = fiber.run;
+  const { confinedTo } = fiber;
   if (confinedTo && !flows(sink, confinedTo)) return;
   raise(fiber, sink);
   const error = failure('sink', 'A sink failed; see cause.', fiber.label, cause, code);
-  throw makeFatal(fiber, addContext(error, contextOf(fiber)));
+  if (!confinedTo) throw makeFatal(fiber, addContext(error, contextOf(fiber)));
+  fiber.skipsHandlers = true;
+  throw error;
 }
 
 /** The end of `LIO.all`: its outcome depends on every member. */
