@@ -35,11 +35,13 @@ function bigintFrom(node: unknown): bigint {
   return digits.startsWith('-') ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`);
 }
 
-const bytesFrom = (node: unknown): Uint8Array => base64url.decode(matching(/^[\w-]*$/, node));
+/** A copy, since jose 6.0 gives a `Buffer`, which may share its memory with other secrets. */
+const bytesFrom = (node: unknown): Uint8Array =>
+  new Uint8Array(base64url.decode(matching(/^[\w-]*$/, node)));
 
 /** Where there is no `Buffer`, as in a browser, its bytes are the next best thing. */
 const asBuffer = (bytes: Uint8Array): Uint8Array =>
-  typeof Buffer === 'undefined' ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  typeof Buffer === 'undefined' ? bytes : Buffer.from(bytes.buffer);
 
 function dateFrom(node: unknown): Date {
   if (node === null) return new Date(NaN);
