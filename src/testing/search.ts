@@ -1,9 +1,10 @@
 import * as fc from 'fast-check';
+import type * as commonJs from 'fast-check' with { 'resolution-mode': 'require' };
 import { expected, isObject, misuse } from '../runtime/plumbing/misuse.js';
 
 export interface SearchOptions<Input> {
-  /** A fast-check arbitrary for the input. */
-  readonly inputs: fc.Arbitrary<Input>;
+  /** A fast-check arbitrary for the input, from its ES module or its CommonJS build. */
+  readonly inputs: fc.Arbitrary<Input> | commonJs.Arbitrary<Input>;
   /** Repeats a search. A failure prints its seed. */
   readonly seed?: number;
   /** How many pairs of inputs to try. The default is fast-check's, 100. */
@@ -57,7 +58,8 @@ export async function search<Input>(
   judge: (a: Input, b: Input) => Promise<Verdict>,
 ): Promise<void> {
   checkSearch(options);
-  const { inputs, seed, runs } = options;
+  const { seed, runs } = options;
+  const inputs = options.inputs as fc.Arbitrary<Input>;
   const found: { holds?: true; vacuous?: string; cause?: unknown; difference?: readonly string[] } =
     {};
   const holds = fc.asyncProperty(inputs, inputs, async (a, b) => {

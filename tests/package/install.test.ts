@@ -168,7 +168,8 @@ test('safe mode and the checkers work as documented, in a project that compiles 
 
 test('publint and arethetypeswrong find nothing', async () => {
   expect(await sh(root, 'npx', 'publint', '--strict', tarball())).toContain('All good');
-  await sh(root, 'npx', 'attw', '--profile', 'esm-only', tarball());
+  // Under every kind of resolution. That `require` gets an ES module is meant.
+  await sh(root, 'npx', 'attw', tarball(), '--ignore-rules', 'cjs-resolves-to-esm');
 });
 
 test('no lock file names a registry', () => {
