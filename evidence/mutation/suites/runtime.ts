@@ -9,7 +9,7 @@ const BAD_DESIGNS = [
     [
       'catch restores the label',
       /return settle\(this, \(value, failure\) => \(failure \? handle.*/,
-      `return act((f) => { const outer = f.label; return settle(this, (value, failure) => (failure ? ((f.label = outer), handle(failure)) : of(value))); }).bind(programOf);`,
+      `return new Program(Op.Act, (f) => { const outer = f.label; return settle(this, (value, failure) => (failure ? ((f.label = outer), handle(failure)) : of(value))); }).bind(programOf);`,
     ],
   ]),
   ...inFile('runtime/programs/monitor.ts', [
@@ -20,8 +20,8 @@ const BAD_DESIGNS = [
     ],
     [
       'a result is labeled with its final label',
-      /fiber.label = outer;\s*return toLabeledValue\(to,/,
-      'const last = fiber.label; fiber.label = outer; return toLabeledValue(last,',
+      /fiber.label = outer;([^]*?)return toLabeledValue\(to,/,
+      'const last = fiber.label; fiber.label = outer;$1return toLabeledValue(last,',
     ],
     ['an error names the inner label', 'what was read may not', '${brief(fiber.label)} may not'],
   ]),
@@ -37,19 +37,15 @@ const RUNTIME = [
     ['every flow is permitted', '!run.monitor || flows(from, to)', 'true'],
     ['a read replaces the current label', 'conjoin(fiber.label, l)', 'l'],
     ['a start ignores the clearance', '!flows(start, run.clearance)', 'false'],
-    ['a read ignores the clearance', '!flows(l, run.clearance)', 'false'],
-    [
-      'toLabeled does not check',
-      /if \(!permits\(fiber.run, fiber.label, to\)\) \{(\s*audit)/,
-      'if (false) {$1',
-    ],
+    ['a read ignores the clearance', 'if (run.clearance) guardFlow', 'if (false) guardFlow'],
+    ['toLabeled does not check', '!mayInfluence(fiber, to, operation)', 'false'],
     ['toLabeled restores Public', 'fiber.label = outer;', `fiber.label = ${PUBLIC};`],
     [
       'the error of toLabeled carries the inner label',
       'message, outer);',
       'message, fiber.label);',
     ],
-    ['a release is no write', "guardWrite(fiber, covered, 'declassify', name);", ''],
+    ['a release is no write', 'guardInfluence(fiber, covered, operation, name);', ''],
     ['a privilege covers everything', '!permits(fiber.run, from, covered)', 'false'],
     ['a release keeps the cause of a failure', /delayed && failure\(.*/, 'delayed;'],
     ['the failure of a sink lacks its label', 'raise(fiber, sink);', ''],
@@ -66,21 +62,12 @@ const RUNTIME = [
     ['read does not taint', /taint\(fiber, port.label, 'read'.*/, ''],
     ['write does not check', /guardWrite\(fiber, port.label, 'write'.*/, ''],
     ['call does not check', /guardWrite\(fiber, port.label, 'call'.*/, ''],
-    ['call does not taint', /taint\(fiber, port.reply.*/, ''],
-    [
-      'a reply lacks the label of its service',
-      "conjoin(label, 'returns'",
-      "conjoin(BOTTOM, 'returns'",
-    ],
-    [
-      'a reply lacks the label that is added',
-      'formulaOf(options.returns) :',
-      '(formulaOf(options.returns), BOTTOM) :',
-    ],
+    ['call does not taint', /if \(!fiber.run.faceted\) taint.*/, ''],
+    ['a sink answers', 'replied: () => undefined', 'replied: (_, __, reply) => reply'],
   ]),
   ...inFile('runtime/programs/port.ts', [
-    ['a sink answers', 'return port.reply ? reply : undefined;', 'return reply;'],
-    ['an async sink answers', 'of(port.reply ? reply : undefined)', 'of(reply)'],
+    ['a reply lacks the label of its service', 'conjoin(label, returns)', 'returns'],
+    ['a reply lacks the label that is added', 'conjoin(label, returns)', 'label'],
   ]),
   ...inFile('runtime/programs/ref.ts', [
     ['newRef does not check', /guardWrite\(.*'newRef'\);/, ''],
@@ -105,7 +92,7 @@ const RUNTIME = [
     ],
     ['Labeled.all keeps one label', '.reduce(conjoin, BOTTOM)', '[0] ?? BOTTOM'],
   ]),
-  ...inFile('runtime/facets/project.ts', [
+  ...inFile('runtime/facets/projection.ts', [
     ['everyone sees the visible side', 'flows(label, reader)', 'true'],
     ['one observer gets the value of another', 'shared: !label', 'shared: true'],
   ]),

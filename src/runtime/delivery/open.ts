@@ -1,11 +1,11 @@
 // Copies a value for a reader, with every labeled value in it opened and every facet projected.
 import { facetNodeIn } from '../facets/facet-node.js';
 import { projectNode } from '../facets/projection.js';
-import { asFailure } from '../labeled/error.js';
+import { asFailure, originalOf } from '../labeled/error.js';
 import type { LIOError } from '../labeled/error.js';
 import { contentsIn } from '../labeled/labeled.js';
 import type { Contents } from '../labeled/labeled.js';
-import { thawedIfFailure } from '../labeled/outgoing.js';
+import { thawedIfFailure, withFrames } from '../labeled/outgoing.js';
 import { calledBy } from '../labeled/secret-code.js';
 import type { Formula } from '../labels/formula.js';
 import { isObject, isRecord, misuse } from '../plumbing/misuse.js';
@@ -121,7 +121,14 @@ export function open(
   name?: string,
 ): Opened {
   const opening = new Opening(fiber, to, operation, name);
-  const copy = opening.copy(value, 0);
-  const { failure } = opening;
-  return { value: failure ? undefined : copy, failure };
+  try {
+    const copy = opening.copy(value, 0);
+    const { failure } = opening;
+    return { value: failure ? undefined : copy, failure };
+  } catch (thrown) {
+    // The walk's own frames would crowd out the caller's.
+    throw originalOf(thrown) && !Object.isFrozen(thrown)
+      ? withFrames(thrown as LIOError, open)
+      : thrown;
+  }
 }

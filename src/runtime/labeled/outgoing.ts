@@ -52,9 +52,11 @@ export function loggable(
 }
 
 /** Ordinary code has run no secret branch, so its frames tell nothing but where the mistake is. */
-export function withFrames(error: LIOError): LIOError {
-  const { captureStackTrace } = Error as { captureStackTrace?: (error: Error) => void };
-  captureStackTrace?.(error);
+export function withFrames(error: LIOError, below: unknown = withFrames): LIOError {
+  const { captureStackTrace } = Error as {
+    captureStackTrace?: (error: Error, below: unknown) => void;
+  };
+  captureStackTrace?.(error, below);
   return error;
 }
 
