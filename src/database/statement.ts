@@ -1,0 +1,96 @@
+// What one SQL statement gathers while it is written: parameters, releases and checks.
+import { open } from '../runtime/delivery/open.js';
+import type { LIOError } from '../runtime/labeled/error.js';
+import type { Formula } from '../runtime/labels/formula.js';
+import { isObject } from '../runtime/plumbing/misuse.js';
+import type { Fiber } from '../runtime/programs/fiber.js';
+import { textField } from './errors.js';
+
+/** Something that ordinary code learns of a secret by running the statement. */
+export interface Release {
+  readonly operation: string;
+  readonly name: string;
+  readonly from: Formula;
+}
+
+const GAP = /\0(\d+)\0/g;
+const RAISED = /typed-ifc check (\d+) /;
+
+export class Statement {
+  /** For the driver alone. */
+  readonly opened: unknown[] = [];
+  /** The same parameters, with secrets still labeled. */
+  readonly shown: unknown[] = [];
+  readonly releases: Release[] = [];
+  /** A delayed failure in a parameter. */
+  delayed: { readonly failure: LIOError; readonly label: Formula } | undefined;
+  /** Whether it had to guess the type of an owner's column, and so must not be sent. */
+  isProvisional = false;
+  readonly #gaps: (string | (() => string))[] = [];
+  readonly #errors: (() => Error)[] = [];
+  #shared: Map<string, string> | undefined;
+
+  constructor(readonly fiber: Fiber) {}
+
+  /** A caller's value. Whatever is labeled in it must flow to `to`. */
+  parameter(value: unknown, to: Formula, name?: string): string {
+    let opened = value;
+    if (isObject(value)) {
+      const { value: copy, failure } = open(this.fiber, to, value, 'query', name);
+      opened = copy;
+      if (failure) this.delayed ??= { failure, label: to };
+    }
+    this.opened.push(opened);
+    return `$${this.shown.push(value)}`;
+  }
+
+  /** The guard's own value. It becomes a parameter only if the final text uses it. */
+  shared(text: string, type: string): string {
+    const key = `${type} ${text}`;
+    this.#shared ??= new Map();
+    const gap = this.#shared.get(key) ?? this.later(() => this.#own(text));
+    this.#shared.set(key, gap);
+    return gap;
+  }
+
+  #own(text: string): string {
+    this.opened.push(text);
+    return `$${this.shown.push(text)}`;
+  }
+
+  /** A gap in the text, for what is known only once the whole query has been read. */
+  later(fill: () => string): string {
+    return `\0${this.#gaps.push(fill) - 1}\0`;
+  }
+
+  /** `sql`, with its gaps filled. */
+  finish(sql: string): string {
+    if (this.#gaps.length === 0) return sql;
+    return sql.replace(GAP, (_, digits: string) => {
+      const index = Number(digits);
+      const gap = this.#gaps[index] ?? '';
+      return typeof gap === 'string' ? gap : (this.#gaps[index] = this.finish(gap()));
+    });
+  }
+
+  release(release: Release): void {
+    const isSame = ({ operation, name }: Release): boolean =>
+      operation === release.operation && name === release.name;
+    if (!this.releases.some(isSame)) this.releases.push(release);
+  }
+
+  /**
+   * A condition that aborts the whole statement if it is ever evaluated. SQL has no `raise`, so it
+   * is a cast that fails. `random()` keeps the planner from trying it ahead of time.
+   */
+  raise(error: () => Error): string {
+    return `cast('typed-ifc check ${this.#errors.push(error) - 1} ' || random() as boolean)`;
+  }
+
+  /** The error that `raise` stood for, if that is what the server reports. */
+  raised(thrown: unknown): Error | undefined {
+    if (textField(thrown, 'code') !== '22P02') return undefined;
+    const index = RAISED.exec(textField(thrown, 'message') ?? '')?.[1];
+    return index === undefined ? undefined : this.#errors[Number(index)]?.();
+  }
+}

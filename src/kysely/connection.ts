@@ -1,0 +1,246 @@
+// The one way to the real driver. Only here are secrets opened, and results labeled.
+import { CompiledQuery } from 'kysely';
+import type { DatabaseConnection, Log, QueryResult } from 'kysely';
+import { readColumns, unknownOwners } from '../database/catalog.js';
+import type { Ask } from '../database/catalog.js';
+import { databaseError, textField } from '../database/errors.js';
+import { Labeler } from '../database/results.js';
+import { asFailure } from '../runtime/labeled/error.js';
+import { toLabeledValue } from '../runtime/labeled/labeled.js';
+import { loggable, withFrames } from '../runtime/labeled/outgoing.js';
+import { BOTTOM } from '../runtime/labels/formula.js';
+import type { Formula } from '../runtime/labels/formula.js';
+import { expected, misuse } from '../runtime/plumbing/misuse.js';
+import { audit } from '../runtime/programs/audit.js';
+import { raised } from '../runtime/programs/monitor.js';
+import { planBehind, planOf, shownAs } from './plan.js';
+import type { Handle, Plan } from './plan.js';
+
+export interface Settings {
+  readonly log: Log | undefined;
+  /** The label of the server's own words about an error. */
+  readonly failure: Formula;
+}
+
+export const askOn =
+  (connection: DatabaseConnection): Ask =>
+  async (sql, parameters) =>
+    (await connection.executeQuery(CompiledQuery.raw(sql, [...parameters]))).rows;
+
+type Rows = QueryResult<Record<string, unknown>>;
+
+function labeled({ fields }: Plan, result: Rows): Rows {
+  const labeler = new Labeler();
+  // With no fields, any rows are those of the guard's own check.
+  const rows =
+    fields.length === 0 && result.numAffectedRows !== undefined
+      ? []
+      : result.rows.map((row) => labeler.row(fields, row));
+  // Nothing else is passed on: a driver may add the raw result.
+  return result.numAffectedRows === undefined
+    ? { rows }
+    : { rows, numAffectedRows: result.numAffectedRows };
+}
+
+const DELAYED =
+  'The query was not sent: a labeled value in it could not be opened. See cause, which is labeled.';
+
+/** A real connection, while a handle has it. */
+export class Session {
+  isInTransaction = false;
+  isReleased = false;
+  /** Between the statements of a view, any other would find out whether the view had failed. */
+  #isInView = false;
+
+  constructor(
+    readonly real: DatabaseConnection,
+    readonly handle: Handle,
+    readonly settings: Settings,
+  ) {}
+
+  checkIdle(): void {
+    if (this.isReleased || this.#isInView)
+      throw misuse('this connection is released, or busy with a view');
+  }
+
+  async execute(compiled: CompiledQuery, options: unknown[]): Promise<Rows> {
+    const start = this.settings.log && performance.now();
+    let plan = this.#planFor(compiled);
+    if (plan.statement.isProvisional) plan = await this.#settled(plan, compiled);
+    let result: Rows;
+    try {
+      result = plan.handle.isView
+        ? await this.#view(plan, compiled)
+        : labeled(
+            plan,
+            await this.real.executeQuery(this.#toSend(plan, compiled), ...(options as [])),
+          );
+    } catch (thrown) {
+      throw await this.#failed(thrown, plan, compiled, start);
+    }
+    if (start !== undefined) await this.#logQuery(plan, compiled, start, false);
+    return result;
+  }
+
+  async *stream(compiled: CompiledQuery, options: unknown[]): AsyncIterableIterator<Rows> {
+    const start = this.settings.log && performance.now();
+    let plan = this.#planFor(compiled);
+    if (plan.handle.isView) throw misuse('a view cannot be streamed');
+    if (plan.statement.isProvisional) plan = await this.#settled(plan, compiled);
+    let hasFailed = false;
+    try {
+      for await (const chunk of this.real.streamQuery<Record<string, unknown>>(
+        this.#toSend(plan, compiled),
+        ...(options as [number]),
+      )) {
+        yield labeled(plan, chunk);
+      }
+    } catch (thrown) {
+      hasFailed = true;
+      throw await this.#failed(thrown, plan, compiled, start);
+    } finally {
+      if (start !== undefined && !hasFailed) await this.#logQuery(plan, compiled, start, true);
+    }
+  }
+
+  /** Any other compiled query is planned again from its tree; its `sql` and `parameters` are ignored. */
+  #planFor(compiled: CompiledQuery): Plan {
+    this.checkIdle();
+    const plan = planBehind(compiled);
+    if (!plan?.handle.isView)
+      return plan?.handle === this.handle ? plan : planOf(this.handle, compiled.query);
+    if (plan.handle.tables !== this.handle.tables)
+      throw misuse('this transaction is of another database');
+    return plan;
+  }
+
+  /** The first query that needs the types of the owners' columns reads them. */
+  async #settled({ handle }: Plan, compiled: CompiledQuery): Promise<Plan> {
+    try {
+      await readColumns(askOn(this.real), handle.tables);
+    } catch (thrown) {
+      throw databaseError(thrown, this.settings.failure);
+    }
+    const plan = planOf(handle, compiled.query);
+    if (plan.statement.isProvisional) throw unknownOwners(handle.tables.values());
+    return plan;
+  }
+
+  #toSend({ sql, statement }: Plan, { query, queryId }: CompiledQuery): CompiledQuery {
+    const { fiber, releases, delayed, opened } = statement;
+    for (const { from, operation, name } of releases)
+      audit(fiber, 'release', from, BOTTOM, operation, name);
+    if (delayed) throw delayed.failure;
+    return { query, queryId, sql, parameters: opened };
+  }
+
+  #errorFor(thrown: unknown, { statement, handle }: Plan): Error {
+    const { delayed, fiber } = statement;
+    const refusal = statement.raised(thrown);
+    if (refusal) return refusal;
+    // In a view, even that there was an error is a secret.
+    const at = handle.isView ? (handle.viewer ?? BOTTOM) : BOTTOM;
+    const label = delayed?.label ?? this.settings.failure;
+    const code = delayed ? undefined : textField(thrown, 'code');
+    audit(
+      raised(fiber, at),
+      'failure',
+      label,
+      at,
+      handle.isView ? 'view' : 'query',
+      undefined,
+      code,
+    );
+    if (!delayed) return databaseError(thrown, label);
+    return withFrames(loggable('user', DELAYED, label, delayed.failure.cause ?? delayed.failure));
+  }
+
+  async #failed(
+    thrown: unknown,
+    plan: Plan,
+    compiled: CompiledQuery,
+    start: number | undefined,
+  ): Promise<Error> {
+    const error = this.#errorFor(thrown, plan);
+    await this.settings.log?.error(() => ({
+      level: 'error',
+      error,
+      ...this.#event(plan, compiled, start ?? 0),
+    }));
+    return error;
+  }
+
+  async #logQuery(
+    plan: Plan,
+    compiled: CompiledQuery,
+    start: number,
+    isStream: boolean,
+  ): Promise<void> {
+    await this.settings.log?.query(() => ({
+      level: 'query',
+      isStream,
+      ...this.#event(plan, compiled, start),
+    }));
+  }
+
+  #event(
+    plan: Plan,
+    { query, queryId }: CompiledQuery,
+    start: number,
+  ): { query: CompiledQuery; queryDurationMillis: number } {
+    // A copy, which is no key to the plan.
+    return {
+      query: { ...shownAs(plan, query, queryId) },
+      queryDurationMillis: performance.now() - start,
+    };
+  }
+
+  /** Gives one row, which is the labeled result. Under a savepoint, a failure leaves no trace. */
+  async #view(plan: Plan, compiled: CompiledQuery): Promise<Rows> {
+    const label = plan.handle.viewer ?? BOTTOM;
+    const ask = askOn(this.real);
+    const { isInTransaction } = this;
+    if (isInTransaction) await ask('savepoint "typed-ifc view"', []);
+    this.#isInView = true;
+    let outcome: unknown;
+    try {
+      outcome = toLabeledValue(
+        label,
+        labeled(plan, await this.real.executeQuery(this.#toSend(plan, compiled))).rows,
+      );
+    } catch (thrown) {
+      outcome = toLabeledValue(label, undefined, asFailure(this.#errorFor(thrown, plan), label));
+    }
+    try {
+      if (isInTransaction) {
+        await ask('rollback to savepoint "typed-ifc view"', []);
+        await ask('release savepoint "typed-ifc view"', []);
+      }
+    } catch {
+      // The connection is lost, and the transaction's next statement will say so.
+    }
+    this.#isInView = false;
+    return { rows: [{ outcome }] };
+  }
+}
+
+const sessions = new WeakMap<DatabaseConnection, Session>();
+
+/** What Kysely, and through it any caller, holds of a session. */
+export function connectionFor(session: Session): DatabaseConnection {
+  const connection = {
+    executeQuery: (compiled: CompiledQuery, ...options: unknown[]) =>
+      session.execute(compiled, options),
+    streamQuery: (compiled: CompiledQuery, ...options: unknown[]) =>
+      session.stream(compiled, options),
+  } as DatabaseConnection;
+  sessions.set(connection, session);
+  return connection;
+}
+
+export function sessionOf(connection: DatabaseConnection): Session {
+  const session =
+    sessions.get(connection) ?? expected('a connection of a guarded database', connection);
+  session.checkIdle();
+  return session;
+}

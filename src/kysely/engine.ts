@@ -1,0 +1,164 @@
+// The real dialect, and the `Kysely`s that reach it only through the guard. A plugin would not do:
+// `withoutPlugins()` and `executeQuery()` go round it.
+import { Kysely, Log, PostgresAdapter } from 'kysely';
+import type {
+  DatabaseConnection,
+  Dialect,
+  Driver,
+  KyselyConfig,
+  KyselyPlugin,
+  QueryCompiler,
+} from 'kysely';
+import type { Ask } from '../database/catalog.js';
+import { databaseError, textField, unsupported } from '../database/errors.js';
+import type { Formula } from '../runtime/labels/formula.js';
+import { expected, isObject, misuse } from '../runtime/plumbing/misuse.js';
+import { askOn, connectionFor, Session, sessionOf } from './connection.js';
+import type { Settings } from './connection.js';
+import { Executor } from './executor.js';
+import { planOf, shownAs } from './plan.js';
+import type { Handle } from './plan.js';
+
+/** By name too, since a dialect may come with a copy of Kysely of its own. */
+function isPostgres(adapter: unknown): boolean {
+  if (!isObject(adapter)) return false;
+  return (
+    adapter instanceof PostgresAdapter ||
+    adapter.constructor.name === 'PostgresAdapter' ||
+    isPostgres(Object.getPrototypeOf(adapter))
+  );
+}
+
+const internal = (): never => {
+  throw misuse('a guarded database makes its own connections');
+};
+
+export class Engine {
+  readonly plugins: readonly KyselyPlugin[];
+  /** Unguarded. It starts the driver once, and lends its connections. */
+  readonly #real: Kysely<unknown>;
+  readonly #driver: Driver;
+  readonly #dialect: Dialect;
+  readonly #settings: Settings;
+
+  constructor({ dialect, plugins = [], log }: KyselyConfig, failure: Formula) {
+    if (!isObject(dialect) || typeof dialect.createAdapter !== 'function')
+      expected('a Kysely dialect', dialect);
+    const adapter = dialect.createAdapter();
+    if (!isPostgres(adapter)) {
+      throw misuse(
+        'the guard knows only PostgreSQL; pass a dialect whose adapter is a PostgresAdapter',
+      );
+    }
+    const [driver, compiler] = [dialect.createDriver(), dialect.createQueryCompiler()];
+    this.plugins = [...plugins];
+    this.#settings = { log: log && new Log(log), failure };
+    this.#dialect = {
+      createAdapter: () => adapter,
+      createDriver: internal,
+      createQueryCompiler: internal,
+      createIntrospector: () => {
+        throw unsupported(
+          'introspection reads tables that the policy does not name. Use a Kysely of your own for it',
+        );
+      },
+    };
+    this.#real = new Kysely({
+      dialect: {
+        ...this.#dialect,
+        createDriver: () => driver,
+        createQueryCompiler: () => compiler,
+      },
+    });
+    this.#driver = this.#transactions(driver, compiler);
+  }
+
+  /** All that a `Kysely` asks of its driver, once it has an executor. */
+  #transactions(driver: Driver, compiler: QueryCompiler): Driver {
+    const savepoint =
+      (command: 'savepoint' | 'rollbackToSavepoint' | 'releaseSavepoint') =>
+      async (connection: DatabaseConnection, name: string): Promise<void> => {
+        if (!driver[command]) throw misuse('this dialect has no savepoints');
+        await driver[command](sessionOf(connection).real, name, (node, id) =>
+          compiler.compileQuery(node, id),
+        );
+      };
+    return {
+      init: internal,
+      acquireConnection: internal,
+      releaseConnection: internal,
+      destroy: () => this.#real.destroy(),
+      beginTransaction: async (connection, settings) => {
+        const session = sessionOf(connection);
+        await driver.beginTransaction(session.real, settings);
+        session.isInTransaction = true;
+      },
+      commitTransaction: async (connection) => {
+        const session = sessionOf(connection);
+        try {
+          await driver.commitTransaction(session.real);
+        } catch (thrown) {
+          // A deferred constraint quotes its row here. Kysely's own errors have no code, and no row.
+          throw textField(thrown, 'code') ? databaseError(thrown, this.#settings.failure) : thrown;
+        } finally {
+          session.isInTransaction = false;
+        }
+      },
+      rollbackTransaction: async (connection) => {
+        const session = sessionOf(connection);
+        session.isInTransaction = false;
+        await driver.rollbackTransaction(session.real);
+      },
+      savepoint: savepoint('savepoint'),
+      rollbackToSavepoint: savepoint('rollbackToSavepoint'),
+      releaseSavepoint: savepoint('releaseSavepoint'),
+    };
+  }
+
+  #kysely<DB>(compiler: QueryCompiler, provider: Pick<Executor, 'provideConnection'>): Kysely<DB> {
+    const dialect = this.#dialect;
+    const executor = new Executor(compiler, dialect.createAdapter(), provider, this.plugins);
+    return new Kysely<DB>({ config: { dialect }, dialect, driver: this.#driver, executor });
+  }
+
+  guarded<DB>(handle: Handle): Kysely<DB> {
+    const lend = async <T>(
+      real: DatabaseConnection,
+      use: (connection: DatabaseConnection) => Promise<T>,
+    ): Promise<T> => {
+      const session = new Session(real, handle, this.#settings);
+      try {
+        return await use(connectionFor(session));
+      } finally {
+        session.isReleased = true;
+      }
+    };
+    return this.#kysely(
+      { compileQuery: (node, queryId) => shownAs(planOf(handle, node), node, queryId) },
+      {
+        provideConnection: (use, ...options) =>
+          this.#real
+            .getExecutor()
+            .provideConnection((real) => lend(real, use), ...(options as [])) as never,
+      },
+    );
+  }
+
+  /** It builds queries, with the plugins, and runs none. */
+  builder<DB>(): Kysely<DB> {
+    return this.#kysely(
+      { compileQuery: (query, queryId) => ({ query, queryId, sql: '', parameters: [] }) },
+      {
+        provideConnection: () => {
+          throw misuse(
+            'the callback of a view only builds the query; return it, without execute()',
+          );
+        },
+      },
+    );
+  }
+
+  unguarded<T>(use: (ask: Ask) => Promise<T>): Promise<T> {
+    return this.#real.getExecutor().provideConnection((real) => use(askOn(real)));
+  }
+}

@@ -1,0 +1,58 @@
+// PostgreSQL evaluates conditions in any order. A caller's condition that fails on a hidden row
+// would tell of that row, so each that could fail waits until the row is known to be visible.
+import { allOf } from '../../database/flows.js';
+import type { Condition } from '../../database/flows.js';
+import { expression } from './expression.js';
+import { expect, unwrapped } from './nodes.js';
+import type { Scope } from './scope.js';
+
+function conjuncts(given: unknown, found: unknown[] = []): unknown[] {
+  const node = unwrapped(given);
+  if (node.kind !== 'AndNode') {
+    // A subquery brings its own parentheses.
+    found.push(node);
+    return found;
+  }
+  return conjuncts(node.right, conjuncts(node.left, found));
+}
+
+function guarded(node: unknown, scope: Scope, use: string): string {
+  const { walk } = scope;
+  const { risks } = walk;
+  const start = walk.uses.length;
+  const sql = `(${expression(node, scope, use)})`;
+  const isRisky = walk.risks > risks;
+  // It guards itself, so to the query around it, it is no risk.
+  walk.risks = risks;
+  const unfiltered = isRisky
+    ? walk.uses.slice(start).filter((source) => source.scope.isFiltering)
+    : [];
+  if (unfiltered.length === 0) return sql;
+  const guard = allOf(unfiltered.map((source) => source.guard ?? true));
+  // `coalesce` also keeps the planner from trying it on the sample values in its statistics.
+  return `coalesce(case when ${String(guard)} then ${sql} end, false)`;
+}
+
+/** The conditions of a `where` or an `on`. Those that cannot fail stay apart, for the indexes. */
+export const conditions = (node: unknown, scope: Scope, use: string): Condition[] =>
+  conjuncts(node).map((conjunct) => guarded(conjunct, scope, use));
+
+/** Joins them even where one is `false`, since the parameters of the others are already numbered. */
+export function conjunction(all: readonly Condition[]): string {
+  return all.filter((condition) => condition !== true).join(' and ') || 'true';
+}
+
+export function whereClause(node: unknown, scope: Scope, filters: readonly Condition[]): string {
+  const own =
+    node === undefined ? [] : conditions(expect(node, 'WhereNode').where, scope, 'a filter');
+  scope.isFiltering = false;
+  const sql = conjunction([...filters, ...own]);
+  return sql === 'true' ? '' : ` where ${sql}`;
+}
+
+export function havingClause(node: unknown, scope: Scope): string {
+  const sql = expression(expect(node, 'HavingNode').having, scope, 'having');
+  const hasHiddenRows = scope.sources.some(({ guard }) => guard !== undefined);
+  // A condition with no aggregate in it would be moved into the `where`.
+  return hasHiddenRows ? ` having case when count(*) >= 0 then (${sql}) end` : ` having ${sql}`;
+}
