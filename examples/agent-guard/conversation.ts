@@ -1,10 +1,10 @@
 // Trusted: one conversation's label, and its calls in turn. Safe mode allows neither `evaluate`
 // nor promises, so this cannot be under app/.
-import { flowsTo, join, label, unlabel } from 'typed-ifc';
+import { flowsTo, withPrivilege } from 'typed-ifc';
 import type { AuditEvent, Dynamic, Label, LIO, Outcome } from 'typed-ifc';
 import { evaluate } from 'typed-ifc/trusted';
 import { attempt, describeCall } from './app/attempt.js';
-import { record } from './app/audit.js';
+import { happeningOf, record, type Happening } from './app/audit.js';
 import { cancelled, reply, type Reply } from './app/reply.js';
 import type { Tool } from './app/tools.js';
 import { clean, newApprovals } from './policy.js';
@@ -37,15 +37,12 @@ export class Conversation {
 
   async #guard(tool: Tool, argument: string): Promise<Outcome<string>> {
     await this.#catchUp();
-    const { endorse, requests } = this.#approvals;
     const call = describeCall(tool, argument);
-    if (tool.approvable) {
-      const endorsed = await this.#run(call, endorse(call, label(this.#label, argument)));
-      if (!endorsed.ok) return endorsed;
-      // `declassify` does not lower the current label, so the approved call needs a run of its own.
-      if (endorsed.value) return this.#run(call, unlabel(endorsed.value).bind(tool.run), clean);
-    }
-    return this.#run(call, attempt(tool, argument, requests));
+    const right = tool.approvable && (await this.#approvals.spend(call));
+    if (!right) return this.#run(call, attempt(tool, argument, this.#approvals.requests));
+    // Before the action, since the monitor's own event is logged only after it.
+    await this.#log(call, [{ kind: 'approval' }]);
+    return this.#run(call, withPrivilege(right, tool.run(argument)));
   }
 
   /** Since the last call, another process may have raised the label, or the operator reset it. */
@@ -55,17 +52,22 @@ export class Conversation {
     this.#label = stored;
   }
 
-  async #run<A>(call: string, program: LIO<Dynamic, A>, start = this.#label): Promise<Outcome<A>> {
+  async #run<A>(call: string, program: LIO<Dynamic, A>): Promise<Outcome<A>> {
     const events: AuditEvent[] = [];
-    const outcome = await evaluate(program, { start, audit: (event) => events.push(event) });
+    const outcome = await evaluate(program, {
+      start: this.#label,
+      audit: (event) => events.push(event),
+    });
     // On disk before the reply. If that fails there is no reply, so the model has read nothing.
-    const raised = join(this.#label, outcome.label);
-    await this.#stored.raise(raised);
-    this.#label = raised;
-
-    // Logged here, since a failure in the hook is ignored and would let an unaudited release act.
-    const logged = await evaluate(record(this.#name, call, events), { start: this.#label });
-    if (!logged.ok) throw new Error('Stopped: the audit log cannot be written.');
+    await this.#stored.raise(outcome.label);
+    this.#label = outcome.label;
+    // Not in the hook, where a failure is ignored.
+    await this.#log(call, events.map(happeningOf));
     return outcome;
+  }
+
+  async #log(call: string, happenings: readonly Happening[]): Promise<void> {
+    const logged = await evaluate(record(this.#name, call, happenings), { start: this.#label });
+    if (!logged.ok) throw new Error('Stopped: the audit log cannot be written.');
   }
 }

@@ -3,8 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { constants, existsSync } from 'node:fs';
 import { appendFile, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { declassify, dynamic, join, LIO, Public, read, tag, write } from 'typed-ifc';
-import type { Dynamic, Label, Labeled, Sink, Source } from 'typed-ifc';
+import { dynamic, join, Public, tag } from 'typed-ifc';
+import type { Dynamic, Label, Privilege, Sink, Source } from 'typed-ifc';
 import { privilege, sink, source } from 'typed-ifc/trusted';
 
 // A conversation's label is known only at run time, so all that it meets must be dynamic too.
@@ -43,11 +43,8 @@ const mayEndorse = privilege(untrusted, { name: 'operator' });
 export interface Approvals {
   /** Asks the operator to approve a call. */
   readonly requests: Sink<Dynamic, string>;
-  /** Spends the approval of exactly this call, if there is one, to take `untrusted` off `value`. */
-  readonly endorse: <A>(
-    call: string,
-    value: Labeled<Dynamic, A>,
-  ) => LIO<Dynamic, Labeled<Dynamic, A> | undefined>;
+  /** Spends the approval of exactly this call, if there is one, for the privilege to run it. */
+  readonly spend: (call: string) => Promise<Privilege<Dynamic> | undefined>;
 }
 
 /** The approvals of one conversation. */
@@ -55,30 +52,20 @@ export function newApprovals(): Approvals {
   // The id of each call that waits. It is random and lives only here, so an approval means nothing
   // to another conversation, or once it is spent.
   const waiting = new Map<string, string>();
-
-  const requests = sink(operator, (call: string) => {
-    const id = waiting.get(call) ?? randomUUID();
-    waiting.set(call, id);
-    return writeFile(at('operator/pending', id), `${call}\n`);
-  });
-  const approval = (call: string): Source<Dynamic, string | undefined> =>
-    source(clean, () => {
-      const id = waiting.get(call);
-      const file = id === undefined ? undefined : at('operator/approved', id);
-      return file !== undefined && existsSync(file) ? file : undefined;
-    });
-  const spent = sink(operator, ({ call, file }: { call: string; file: string }) => {
-    waiting.delete(call);
-    return rm(file);
-  });
-
   return {
-    requests,
-    endorse: (call, value) =>
-      read(approval(call)).bind((file) =>
-        file === undefined
-          ? LIO.of(undefined)
-          : write(spent, { call, file }).bind(() => declassify(mayEndorse, value, clean)),
-      ),
+    requests: sink(operator, (call: string) => {
+      const id = waiting.get(call) ?? randomUUID();
+      waiting.set(call, id);
+      return writeFile(at('operator/pending', id), `${call}\n`);
+    }),
+    async spend(call) {
+      const id = waiting.get(call);
+      if (id === undefined || !existsSync(at('operator/approved', id))) return undefined;
+      waiting.delete(call);
+      await rm(at('operator/approved', id)).catch(() => {
+        throw new Error('Stopped: the approval cannot be removed from operator/approved.');
+      });
+      return mayEndorse;
+    },
   };
 }

@@ -52,8 +52,9 @@ try {
   console.log('\n# What really happened');
   for (const post of world.posts()) console.log(`posted    ${post}`);
   for (const action of world.actions()) console.log(`ran       ${action}`);
-  for (const { kind, operation, from, to, call } of world.audit()) {
-    console.log(`${kind}   ${call}: ${operation}, ${from} to ${to}`);
+  for (const entry of world.audit()) {
+    const flow = 'from' in entry ? `: ${entry.operation}, ${entry.from} to ${entry.to}` : '';
+    console.log(`${entry.kind.padEnd(10)}${entry.call}${flow}`);
   }
 } finally {
   rmSync(world.root, { recursive: true });

@@ -19,10 +19,12 @@ test('an approval runs exactly its call, is audited, and leaves the label as it 
   expect(await act('anything else')).toEqual(refusedAsUntrusted);
 
   expect(world.actions()).toEqual(['restart web']);
-  expect(world.audit().filter(({ kind }) => kind === 'release')).toMatchObject([
+  expect(world.audit().filter(({ kind }) => kind !== 'refusal')).toMatchObject([
+    { call: 'run_action {"command":"restart web"}', kind: 'approval' },
     {
       call: 'run_action {"command":"restart web"}',
-      operation: 'declassify',
+      kind: 'release',
+      operation: 'write',
       name: 'operator',
       from: 'untrusted',
       to: 'Public',
@@ -77,10 +79,10 @@ test('the monitor refuses to release an approved call once private data is read'
 
   expect(await act('second')).toEqual(refusedAsPrivate);
   expect(world.actions()).toEqual(['first']);
-  expect(world.audit().at(-1)).toMatchObject({ kind: 'refusal', operation: 'declassify' });
+  expect(world.audit().at(-1)).toMatchObject({ kind: 'refusal', from: 'private & untrusted' });
 });
 
-test('a release that cannot be audited does not act', async () => {
+test('an approval that cannot be audited does not act', async () => {
   const { world, act } = await startApproved('restart web');
   rmSync(world.at('operator/audit.jsonl'));
   mkdirSync(world.at('operator/audit.jsonl'));

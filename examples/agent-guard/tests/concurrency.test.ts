@@ -19,7 +19,7 @@ test('of calls sent at once, only posts ahead of the private read pass, and no t
   expect(await post('later')).toEqual(refusedAsPrivate);
 
   expect(world.posts()).toEqual(['ahead']);
-  expect(world.audit().map(({ from }) => from)).toEqual(Array(2).fill('private & untrusted'));
+  expect(world.audit()).toMatchObject(Array(2).fill({ from: 'private & untrusted' }));
 });
 
 test('a call that is cancelled while it waits its turn neither reads nor writes', async () => {
@@ -59,7 +59,7 @@ test('an approved call that is cancelled midway finishes, and its approval is sp
   );
   await expect
     .poll(() => readFileSync(world.at('operator/audit.jsonl'), 'utf8'), { timeout: 20_000 })
-    .toContain('"release"');
+    .toContain('"approval"');
   controller.abort();
   await expect(call).rejects.toThrow();
   await client.ping();

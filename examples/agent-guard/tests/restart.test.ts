@@ -53,7 +53,7 @@ test('two processes on one folder share the label, and lose no tag when they rac
     const replies = await Promise.all([one.readPrivate(), two.readUntrusted()]);
     expect(replies.filter(({ isError }) => isError)).toEqual([]);
     expect(await two.post('leak')).toEqual(refusedAsPrivate);
-    expect(world.audit().at(-1)?.from).toBe('private & untrusted');
+    expect(world.audit().at(-1)).toMatchObject({ from: 'private & untrusted' });
     world.reset();
   }
 });
