@@ -16,10 +16,11 @@ export interface Key {
 
 const FIXED = { alg: 'dir', enc: 'A256GCM', ifc: VERSION };
 
-const MOST_CHARACTERS = Math.ceil((MOST_BYTES * 4) / 3) + 4096;
+const LONGEST_HEADER = 4096;
+const MOST_CHARACTERS = Math.ceil((MOST_BYTES * 4) / 3) + LONGEST_HEADER;
 
 /** The header, no key, the nonce, the ciphertext and the tag. */
-const COMPACT = /^[\w-]{1,4000}\.\.[\w-]{16}\.([\w-]+)\.([\w-]{22})$/;
+const COMPACT = /^[\w-]+\.\.[\w-]{16}\.([\w-]+)\.([\w-]{22})$/;
 
 function damaged(): never {
   throw misuse('this text is damaged, or seal did not make it; pass the text from seal unchanged');
@@ -43,8 +44,9 @@ function hasNoSpareBits(encoded: string): boolean {
 }
 
 function headerOf(text: string): Record<string, unknown> {
+  const [header] = text.slice(0, LONGEST_HEADER).split('.');
   try {
-    return decodeProtectedHeader(text);
+    return decodeProtectedHeader({ protected: header });
   } catch {
     return damaged();
   }
