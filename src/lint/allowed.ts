@@ -1,7 +1,7 @@
 // The built-ins that a safe file may use. Whatever is not here is refused.
 import { words } from './ast.js';
 
-const members = (owner: string, names: string): string =>
+export const members = (owner: string, names: string): string =>
   [...words(names)].map((name) => `${owner}.${name}`).join(' ');
 
 export const ERRORS = words(
@@ -13,7 +13,7 @@ export const TYPED_ARRAYS = words(`Int8Array Uint8Array Uint8ClampedArray Int16A
 
 /** The types of the platform that only hold data, so that a method's name tells what it does. */
 export const PLAIN_PLATFORM = words(`Buffer Headers HeadersIterator RelativeIndexable
-  SpecIterableIterator SpecIterator TextEncoder URL URLSearchParams URLSearchParamsIterator`);
+  SpecIterableIterator SpecIterator TextDecoder TextEncoder URL URLSearchParams URLSearchParamsIterator`);
 
 /** Constants, and functions that change and consume no argument. They may be passed around. */
 export const GLOBAL_VALUES = words(`undefined NaN Infinity Boolean Number String BigInt

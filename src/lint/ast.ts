@@ -68,6 +68,12 @@ export function* ancestors(node: Node): Generator<Node, void> {
   for (let outer = node.parent; outer; outer = outer.parent) yield outer;
 }
 
+export function childrenOf(source: Pick<TSESLint.SourceCode, 'visitorKeys'>, node: Node): Node[] {
+  return (source.visitorKeys[node.type] ?? [])
+    .flatMap((key) => Reflect.get(node, key) as Node | (Node | null)[] | null | undefined)
+    .filter((child) => !!child);
+}
+
 export function contains(outer: Node, inner: Node): boolean {
   return outer.range[0] <= inner.range[0] && inner.range[1] <= outer.range[1];
 }

@@ -20,7 +20,7 @@ export class File {
   constructor(readonly source: SourceCode) {
     if (!source.parserServices?.program) {
       throw new Error(
-        'typed-ifc: safe mode needs type information; keep the parser that ifc.safe sets.',
+        'typed-ifc: these rules need type information; keep the parser that the config sets.',
       );
     }
     this.#services = source.parserServices as ParserServicesWithTypeInformation;
@@ -45,6 +45,11 @@ export class File {
 
   tsNode(node: Node): ts.Node {
     return this.#services.esTreeNodeToTSNodeMap.get(node);
+  }
+
+  /** The other way round. */
+  nodeOf(node: ts.Node): Node {
+    return this.#services.tsNodeToESTreeNodeMap.get(node);
   }
 
   typeOf(node: Node): ts.Type {

@@ -4,7 +4,7 @@ import { words } from './ast.js';
 import type { Call, Node } from './ast.js';
 import type { File } from './file.js';
 import { libraryFolderOf } from './origin.js';
-import { partsOf } from './types.js';
+import { partsOf, typeArgumentsOf } from './types.js';
 
 const users = new WeakMap<ts.Program, boolean>();
 
@@ -41,6 +41,15 @@ export function kindOf(file: File, type: ts.Type): string | undefined {
 
 export function mayBeKind(file: File, type: ts.Type, ...kinds: string[]): boolean {
   return partsOf(file, type).some((part) => kinds.includes(kindOf(file, part) ?? ''));
+}
+
+/** The programs that `yield*` runs: the operand itself, or the steps of a generator. */
+export function programsIn(file: File, operand: ts.Type): ts.Type[] {
+  return partsOf(file, operand).flatMap((part) => {
+    if (kindOf(file, part) === 'LIO') return [part];
+    const [step] = typeArgumentsOf(file, part);
+    return step ? partsOf(file, step).filter((each) => kindOf(file, each) === 'Step') : [];
+  });
 }
 
 /** The name under which the library declares what is called. */

@@ -1,7 +1,7 @@
 // What each allowed built-in does with the objects that it is given, and which results are new.
 import { MUTATORS, TYPED_ARRAYS, VISITORS } from '../allowed.js';
 import { words } from '../ast.js';
-import type { Call, Node } from '../ast.js';
+import type { Node } from '../ast.js';
 import { ITERATOR_KEY } from '../keys.js';
 import type { BuiltIn } from '../types.js';
 import { ANY_FIELD, load, merge, reachable } from './heap.js';
@@ -9,8 +9,10 @@ import type { Heap, Values } from './heap.js';
 
 export interface BuiltInCall {
   readonly heap: Heap;
-  readonly node: Call;
+  readonly node: Node;
   readonly name: string;
+  /** How many arguments it is given. */
+  readonly count: number;
   /** The values of one argument, or of all. */
   readonly argument: (position?: number) => Values;
   /** Calls the callback at a position, and gives its results. */
@@ -31,9 +33,9 @@ function iterator(heap: Heap, node: Node, source: Values, items: Values): Values
   return heap.hold(heap.site('iterator', node), source);
 }
 
-function reduce({ heap, node, argument, callBack }: BuiltInCall, receiver: Values): Values {
+function reduce({ heap, node, count, argument, callBack }: BuiltInCall, receiver: Values): Values {
   const items = heap.items(receiver);
-  const total = heap.make('cell', node, node.arguments.length > 1 ? argument(1) : items);
+  const total = heap.make('cell', node, count > 1 ? argument(1) : items);
   heap.store(total, ANY_FIELD, callBack(0, [load(total, ANY_FIELD), items, [], receiver]));
   return load(total, ANY_FIELD);
 }
@@ -106,6 +108,7 @@ export function globalCall({
   heap,
   node,
   name,
+  count,
   argument,
   callBack,
 }: BuiltInCall): Values | undefined {
@@ -121,7 +124,7 @@ export function globalCall({
     case 'Array.from': {
       // From an object with a length, the items are its fields.
       const inputs = merge(items, load(first, ANY_FIELD));
-      return collection(node.arguments.length > 1 ? callBack(1, [inputs]) : inputs);
+      return collection(count > 1 ? callBack(1, [inputs]) : inputs);
     }
     case 'Set':
     case 'WeakSet':
@@ -150,7 +153,7 @@ export function globalCall({
       return first;
     case 'JSON.parse':
     case 'structuredClone':
-      return node.arguments.length === 1 ? heap.make('tree', node, []) : undefined;
+      return count === 1 ? heap.make('tree', node, []) : undefined;
     default:
       return undefined;
   }

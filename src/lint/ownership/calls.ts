@@ -72,10 +72,10 @@ function mayAlias(file: File, name: string, { type, arguments: [first] }: Call):
 function knownMethod(
   flow: Flow,
   call: Omit<BuiltInCall, 'name'>,
+  node: Call,
   callee: TSESTree.MemberExpression,
 ): Values | undefined {
   const { file, heap } = flow;
-  const { node } = call;
   const receiver = flow.valuesAt(callee.object);
   const given = merge(receiver, call.argument());
   const name = soleName(keyOf(file, callee));
@@ -117,6 +117,7 @@ export function evaluateCall(flow: Caller, node: Call): Values {
   const call: Omit<BuiltInCall, 'name'> = {
     heap,
     node,
+    count: node.arguments.length,
     argument: (position) => (spreads || position === undefined ? all : (evaluated[position] ?? [])),
     callBack(position, inputs) {
       const callback = node.arguments[position];
@@ -135,7 +136,7 @@ export function evaluateCall(flow: Caller, node: Call): Values {
   }
 
   const isMethod = callee.type === 'MemberExpression';
-  const known = isMethod && knownMethod(flow, call, callee);
+  const known = isMethod && knownMethod(flow, call, node, callee);
   if (known) return known;
   const given = merge(flow.valuesAt(isMethod ? callee.object : callee), all);
   const declared = file.signatureOf(node)?.getSourceFile();

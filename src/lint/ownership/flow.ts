@@ -1,7 +1,7 @@
 // Finds which objects each expression of a region may give, and where objects are let out.
 // It ignores the order of statements; `order.ts` puts that back.
 import type { TSESTree } from '@typescript-eslint/utils';
-import { ancestors, isClass, isFunction, unwrap } from '../ast.js';
+import { ancestors, childrenOf, isClass, isFunction, unwrap } from '../ast.js';
 import type { Call, ClassNode, FunctionNode, Node, Variable } from '../ast.js';
 import type { File } from '../file.js';
 import { keyOf, soleName } from '../keys.js';
@@ -115,7 +115,7 @@ export abstract class Flow {
       case 'SpreadElement':
         return heap.items(this.evaluate(node.argument));
       case 'MemberExpression':
-        return this.#load(this.evaluate(node.object), this.#key(node));
+        return this.field(this.evaluate(node.object), this.key(node));
       case 'CallExpression':
       case 'NewExpression':
       case 'TaggedTemplateExpression':
@@ -133,7 +133,7 @@ export abstract class Flow {
         const left = unwrap(node.left);
         if (node.operator === '=') return values;
         if (left.type !== 'MemberExpression') return merge(values, this.evaluate(left));
-        return merge(values, this.#load(this.valuesAt(left.object), keyOf(this.file, left)));
+        return merge(values, this.field(this.valuesAt(left.object), keyOf(this.file, left)));
       }
       case 'YieldExpression':
         this.letOut(node.argument ? this.evaluate(node.argument) : [], node);
@@ -164,10 +164,8 @@ export abstract class Flow {
   }
 
   protected children(node: Node): void {
-    for (const key of this.file.source.visitorKeys[node.type] ?? []) {
-      const children = [Reflect.get(node, key) as Node | Node[] | null | undefined].flat();
-      for (const child of children)
-        if (child && child.type !== 'TSTypeAnnotation') this.evaluate(child);
+    for (const child of childrenOf(this.file.source, node)) {
+      if (child.type !== 'TSTypeAnnotation') this.evaluate(child);
     }
   }
 
@@ -176,18 +174,7 @@ export abstract class Flow {
     if (!variable || !name || !this.owns(variable)) return undefined;
     const cell = this.heap.site('cell', name, '', variable);
     this.cells.set(variable, cell);
-    // An import, an enum, or a function's or class's name for itself.
-    const isPlain = variable.defs.every(({ type }) =>
-      /^(Variable|Parameter|CatchClause)$/.test(type),
-    );
-    if (!isPlain) this.heap.store([cell], ANY_FIELD, [FOREIGN]);
     return cell;
-  }
-
-  /** The variables of the region that a nested function or class uses. */
-  protected cellsUsedBy(node: Node): Values {
-    const used = this.file.source.scopeManager?.acquire(node)?.through ?? [];
-    return used.flatMap(({ identifier }) => this.cell(this.file.variableOf(identifier)) ?? []);
   }
 
   #read(name: Node): Values {
@@ -198,12 +185,14 @@ export abstract class Flow {
       : [];
   }
 
-  #key(member: TSESTree.MemberExpression | TSESTree.Property | TSESTree.PropertyDefinition): Key {
+  protected key(
+    member: TSESTree.MemberExpression | TSESTree.Property | TSESTree.PropertyDefinition,
+  ): Key {
     if (member.computed) this.evaluate('key' in member ? member.key : member.property);
     return keyOf(this.file, member);
   }
 
-  #load(owners: Values, key: Key): Values {
+  protected field(owners: Values, key: Key): Values {
     const name = soleName(key);
     const mayInherit = owners.some(
       (site) =>
@@ -223,7 +212,7 @@ export abstract class Flow {
         break;
       }
       case 'MemberExpression': {
-        const key = this.#key(target);
+        const key = this.key(target);
         // If the key is `__proto__`, the fields of the value become those of the owner.
         const inherited = key.anyName
           ? load(
@@ -267,7 +256,7 @@ export abstract class Flow {
       case 'ObjectPattern':
         for (const part of target.properties) {
           if (part.type === 'RestElement') this.assign(part, load(values, ANY_FIELD));
-          else this.assign(part.value, this.#load(values, this.#key(part)));
+          else this.assign(part.value, this.field(values, this.key(part)));
         }
         break;
       default:
@@ -294,7 +283,7 @@ export abstract class Flow {
         heap.storeRest(made, load(this.evaluate(part.argument), ANY_FIELD), replaced);
         continue;
       }
-      const name = soleName(this.#key(part));
+      const name = soleName(this.key(part));
       const values = this.evaluate(part.value);
       // A getter may give anything that the object holds.
       heap.store(

@@ -1,22 +1,30 @@
 // The abstract objects of one region: one for each place in the code that makes an object.
+import type ts from 'typescript';
 import type { Node } from '../ast.js';
 
 /**
  * - `object`, `collection`, `iterator`: made by the region.
  * - `tree`: made by the region with all that is in it, such as a deep copy.
  * - `cell`: a variable, which a closure can hold.
+ * - `function`: a function that the region made, and whose body it has walked.
  * - `opaque`: not known to be new. It may be, or hold, anything in `holds`.
  */
-export type Kind = 'object' | 'collection' | 'iterator' | 'tree' | 'cell' | 'opaque';
+export type Kind = 'object' | 'collection' | 'iterator' | 'tree' | 'cell' | 'function' | 'opaque';
 
 export interface Site {
   readonly node: Node | undefined;
   readonly kind: Kind;
+  /** What tells it from the other sites of this kind at `node`. */
+  readonly role: string;
+  /** For an opaque site whose parts are told apart: the part under a key. */
+  readonly part?: (field: string) => Site;
   readonly fields: Map<string, Set<Site>>;
   /** The fields that `OTHER_FIELDS` says nothing about. */
   readonly defined: Set<string>;
   /** What it keeps alive other than in a field. */
   readonly holds: Set<Site>;
+  /** The classes of the project that it may be an instance of. */
+  readonly classes: Set<ts.ClassLikeDeclaration>;
 }
 
 /** The sites that an expression may give. A primitive has none. */
@@ -25,12 +33,14 @@ export type Values = readonly Site[];
 export const ANY_FIELD = '*';
 const OTHER_FIELDS = '...';
 
-const newSite = (kind: Kind, node?: Node): Site => ({
+export const newSite = (kind: Kind, node?: Node, role = ''): Site => ({
   node,
   kind,
+  role,
   fields: new Map(),
   defined: new Set(),
   holds: new Set(),
+  classes: new Set(),
 });
 
 /** Whatever came from outside the region. */
@@ -43,7 +53,7 @@ export const merge = (...all: Values[]): Values => [...new Set(all.flat())];
 
 export function load(owners: Values, field: string): Values {
   const found = owners.flatMap((site) => {
-    if (site.kind === 'opaque') return [site];
+    if (site.kind === 'opaque' && !site.part) return [site];
     const sets =
       field === ANY_FIELD
         ? [...site.fields.values()]
@@ -52,7 +62,9 @@ export function load(owners: Values, field: string): Values {
             site.fields.get(ANY_FIELD),
             site.defined.has(field) ? undefined : site.fields.get(OTHER_FIELDS),
           ];
-    return [...(site.kind === 'tree' ? [site] : []), ...sets.flatMap((set) => [...(set ?? [])])];
+    const stored = sets.flatMap((set) => [...(set ?? [])]);
+    if (site.part) return [site.part(field), ...stored];
+    return site.kind === 'tree' ? [site, ...stored] : stored;
   });
   return merge(found);
 }
@@ -74,7 +86,7 @@ export class Heap {
   /** The one site of this kind and role at `key`. */
   site(kind: Kind, node: Node, role = '', key: object = node): Site {
     const roles = this.#sites.get(key) ?? new Map<string, Site>();
-    const site = roles.get(kind + role) ?? newSite(kind, node);
+    const site = roles.get(kind + role) ?? newSite(kind, node, role);
     this.#sites.set(key, roles.set(kind + role, site));
     return site;
   }
@@ -100,6 +112,12 @@ export class Heap {
       if (!fields.has(OTHER_FIELDS)) for (const name of except) defined.add(name);
     }
     this.store(owners, OTHER_FIELDS, values);
+  }
+
+  /** Stores `values` where `original` has its `field`. */
+  copyField(owners: Values, original: Site, field: string, values: Values): void {
+    if (field === OTHER_FIELDS) this.storeRest(owners, values, original.defined);
+    else this.store(owners, field, values);
   }
 
   /** After this, each item may be at any index. */

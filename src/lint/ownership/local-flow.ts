@@ -8,7 +8,7 @@ import { evaluateCall } from './calls.js';
 import type { Callees } from './calls.js';
 import { Flow } from './flow.js';
 import { ANY_FIELD, FOREIGN, merge } from './heap.js';
-import type { Values } from './heap.js';
+import type { Site, Values } from './heap.js';
 import { regionsOf } from './regions.js';
 
 export class LocalFlow extends Flow {
@@ -65,9 +65,15 @@ export class LocalFlow extends Flow {
       this.body(node);
       return [];
     }
-    const closure = this.heap.opaque(node, merge(this.cellsUsedBy(node), this.#self), 'closure');
+    const closure = this.heap.opaque(node, merge(this.#cellsUsedBy(node), this.#self), 'closure');
     if (node.id && node.type.endsWith('Declaration')) this.assign(node.id, closure);
     return closure;
+  }
+
+  /** The variables of the region that a nested function or class uses. */
+  #cellsUsedBy(node: Node): Values {
+    const used = this.file.source.scopeManager?.acquire(node)?.through ?? [];
+    return used.flatMap(({ identifier }) => this.cell(this.file.variableOf(identifier)) ?? []);
   }
 
   protected receiver(node: TSESTree.Super | TSESTree.ThisExpression): Values {
@@ -76,6 +82,16 @@ export class LocalFlow extends Flow {
     );
     const isSelf = node.type === 'ThisExpression' && owner === this.root;
     return isSelf ? this.#self : this.heap.opaque(node, this.#self);
+  }
+
+  protected override cell(variable: Variable | undefined): Site | undefined {
+    const cell = super.cell(variable);
+    // An import, an enum, or a function's or class's name for itself.
+    const isPlain = variable?.defs.every(({ type }) =>
+      /^(Variable|Parameter|CatchClause)$/.test(type),
+    );
+    if (cell && !isPlain) this.heap.store([cell], ANY_FIELD, [FOREIGN]);
+    return cell;
   }
 
   protected owns(variable: Variable): boolean {

@@ -3,33 +3,22 @@ import type { TSESTree } from '@typescript-eslint/utils';
 import ts = require('typescript');
 import { ancestors, functionIn, isFunction, unwrap } from '../ast.js';
 import type { Node } from '../ast.js';
-import { kindOf, operationOf, phantomOf, usesLibrary } from '../library.js';
-import { rule } from '../rule.js';
-import { partsOf, typeArgumentsOf } from '../types.js';
+import { operationOf, phantomOf, programsIn } from '../library.js';
+import { libraryRule } from '../rule.js';
 
 /** The first step at which each label is read, or written to. */
 type Steps = Map<ts.Type, Node>;
 
-export const flow = rule(
+export const flow = libraryRule(
   {
     read: 'This step reads {{name}}. In a LIO.gen, every read must flow to every write. Put the read inside `toLabeled`, or sequence the two with `bind` if the write comes first.',
     write:
       'This step writes to {{name}}. That may be a leak. Write to a port that may see it, or declassify the value.',
   },
   ({ file, report }) => {
-    if (!usesLibrary(file.program)) return {};
     const { checker } = file;
     const yields = new Map<Node, TSESTree.YieldExpression[]>();
     const bodies = new Set<Node>();
-
-    /** The programs that `yield*` runs: the operand, or the steps of a generator. */
-    function programsOf({ argument }: TSESTree.YieldExpression): ts.Type[] {
-      return (argument ? partsOf(file, file.typeOf(argument)) : []).flatMap((part) => {
-        if (kindOf(file, part) === 'LIO') return [part];
-        const [step] = typeArgumentsOf(file, part);
-        return step ? partsOf(file, step).filter((each) => kindOf(file, each) === 'Step') : [];
-      });
-    }
 
     const shown = (label: ts.Type): string =>
       label.flags & ts.TypeFlags.Never ? 'Public' : checker.typeToString(label);
@@ -38,7 +27,7 @@ export const flow = rule(
       const reads: Steps = new Map();
       const writes: [ts.Type, Node][] = [];
       for (const step of yields.get(body) ?? []) {
-        for (const program of programsOf(step)) {
+        for (const program of step.argument ? programsIn(file, file.typeOf(step.argument)) : []) {
           const read = phantomOf(file, program, 'reads');
           const [writer] = phantomOf(file, program, 'writes')?.getCallSignatures() ?? [];
           const [written] = writer?.parameters ?? [];

@@ -1,0 +1,20 @@
+import type ts from 'typescript';
+
+/** Why code is not pure. The rule for secret code has a message for each. */
+export type Problem =
+  'async' | 'change' | 'effect' | 'entry' | 'iterator' | 'package' | 'position' | 'untraced';
+
+/** A piece of code, in any file. */
+export interface Place {
+  readonly source: ts.SourceFile;
+  readonly line: number;
+  readonly text: string;
+}
+
+export interface Fault {
+  readonly problem: Problem;
+  /** The impure line itself, however many calls away. */
+  readonly place: Place;
+  /** The package that declares what is called. */
+  readonly owner?: string | undefined;
+}
