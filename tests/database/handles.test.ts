@@ -9,85 +9,206 @@ import { anyOf, flowsTo, join, label, labelOf, Public, tag } from 'typed-ifc';
 import type { Labeled } from 'typed-ifc';
 import { database, ownedBy } from 'typed-ifc/kysely';
 import { reveal } from 'typed-ifc/trusted';
-import { ada, adaAsAdmin, admin, audited, auditors, bo, data, dialect, everything, loosely, open, opened, password, pglite, rejection, sent, shown, stored, useRows, user } from './support.js';
+import {
+  ada,
+  adaAsAdmin,
+  admin,
+  audited,
+  auditors,
+  bo,
+  data,
+  dialect,
+  everything,
+  loosely,
+  open,
+  opened,
+  password,
+  pglite,
+  rejection,
+  sent,
+  shown,
+  stored,
+  useRows,
+  user,
+} from './support.js';
 
 useRows();
 const { db, view } = data.as(ada);
-const printed = (value: unknown) => inspect(value, { depth: null, showHidden: true, getters: true });
+const printed = (value: unknown) =>
+  inspect(value, { depth: null, showHidden: true, getters: true });
 
 describe('view', () => {
   test('searches, sorts and sums the viewer’s own secrets, under the viewer’s label', async () => {
-    const found = await view((q, param) => q.selectFrom('board').select(['id', 'text']).where('text', '>=', param(label(ada, '1'))).orderBy('text', 'desc'));
+    const found = await view((q, param) =>
+      q
+        .selectFrom('board')
+        .select(['id', 'text'])
+        .where('text', '>=', param(label(ada, '1')))
+        .orderBy('text', 'desc'),
+    );
     expect(shown(found)).toBe('user:ada: [{"id":2,"text":"2"},{"id":1,"text":"1"}]');
-    const total = await view((q) => q.selectFrom('accounts').select((eb) => eb.fn.max('balance').as('most')));
+    const total = await view((q) =>
+      q.selectFrom('accounts').select((eb) => eb.fn.max('balance').as('most')),
+    );
     expect([opened(total), audited]).toEqual([[{ most: 100 }], []]);
   });
 
   test('has the rows whose mentioned columns the viewer may read, for each use of a table', async () => {
-    const ids = async (build: Parameters<typeof view<{ id: unknown }>>[0]) => opened(await view(build)).map(({ id }) => id);
+    const ids = async (build: Parameters<typeof view<{ id: unknown }>>[0]) =>
+      opened(await view(build)).map(({ id }) => id);
     expect(await ids((q) => q.selectFrom('board').select('id').orderBy('id'))).toEqual([1, 2, 3]);
     expect(await ids((q) => q.selectFrom('board').select('id').orderBy('text'))).toEqual([1, 2]);
     expect(await ids((q) => q.selectFrom('board').selectAll().orderBy('id'))).toEqual([1, 2]);
     expect(await ids((q) => q.selectFrom('notes').select('id').orderBy('id'))).toEqual([1, 2, 6]);
-    expect(await ids((q) => q.selectFrom('users').select('id').where((eb) => eb.exists(eb.selectFrom('board').select('board.id').where('email', 'like', '%@%'))))).toEqual(['ada']);
-    expect(await ids((q) => q.selectFrom('users').fullJoin('accounts', 'owner', 'users.id').select('balance as id').orderBy('users.id'))).toEqual([100, null, null]);
-    const nested = await view((q) => q.selectFrom('users').select((eb) => [eb.fn.toJson('users').as('me'), jsonArrayFrom(eb.selectFrom('accounts').select('memo')).as('memos')]));
-    expect(opened(nested)).toEqual([{ me: { id: 'ada', name: 'Ada', email: 'ada@SECRET' }, memos: [{ memo: 'rent' }] }]);
+    expect(
+      await ids((q) =>
+        q
+          .selectFrom('users')
+          .select('id')
+          .where((eb) =>
+            eb.exists(eb.selectFrom('board').select('board.id').where('email', 'like', '%@%')),
+          ),
+      ),
+    ).toEqual(['ada']);
+    expect(
+      await ids((q) =>
+        q
+          .selectFrom('users')
+          .fullJoin('accounts', 'owner', 'users.id')
+          .select('balance as id')
+          .orderBy('users.id'),
+      ),
+    ).toEqual([100, null, null]);
+    const nested = await view((q) =>
+      q
+        .selectFrom('users')
+        .select((eb) => [
+          eb.fn.toJson('users').as('me'),
+          jsonArrayFrom(eb.selectFrom('accounts').select('memo')).as('memos'),
+        ]),
+    );
+    expect(opened(nested)).toEqual([
+      { me: { id: 'ada', name: 'Ada', email: 'ada@SECRET' }, memos: [{ memo: 'rent' }] },
+    ]);
   });
 
   test('never tries a condition on a hidden cell, nor on the statistics of one', async () => {
-    await pglite.exec(`insert into board (readers, text) select '{bo}', 'SECRET board' from generate_series(1, 9); analyze board`);
-    const many = data.as(join(ada, ...Array.from({ length: 6 }, (_, id) => anyOf(user(`a${id}`), user(`b${id}`))))).view;
+    await pglite.exec(
+      `insert into board (readers, text) select '{bo}', 'SECRET board' from generate_series(1, 9); analyze board`,
+    );
+    const many = data.as(
+      join(ada, ...Array.from({ length: 6 }, (_, id) => anyOf(user(`a${id}`), user(`b${id}`)))),
+    ).view;
     const results = [
-      await many((q) => q.selectFrom('board').select('id').where(sql<boolean>`text::int > 1`)),
-      await many((q) => q.selectFrom(q.selectFrom('board').selectAll().as('b')).select('id').where(sql<boolean>`text::int > 1`)),
+      await many((q) =>
+        q
+          .selectFrom('board')
+          .select('id')
+          .where(sql<boolean>`text::int > 1`),
+      ),
+      await many((q) =>
+        q
+          .selectFrom(q.selectFrom('board').selectAll().as('b'))
+          .select('id')
+          .where(sql<boolean>`text::int > 1`),
+      ),
       // The pattern is an error only for text that starts so.
-      await many((q) => q.selectFrom('board').select('id').where('text', 'not like', 'SECRET\\').where('id', '=', 2)),
-      await many((q) => q.selectFrom(q.selectFrom('board').selectAll().as('b')).select('id').where('text', 'not like', 'SECRET\\').where('id', '=', 2)),
+      await many((q) =>
+        q
+          .selectFrom('board')
+          .select('id')
+          .where('text', 'not like', 'SECRET\\')
+          .where('id', '=', 2),
+      ),
+      await many((q) =>
+        q
+          .selectFrom(q.selectFrom('board').selectAll().as('b'))
+          .select('id')
+          .where('text', 'not like', 'SECRET\\')
+          .where('id', '=', 2),
+      ),
     ];
     expect(results.map(opened)).toEqual(results.map(() => [{ id: 2 }]));
   });
 
   test('never lets the server cast a hidden cell for a comparison', async () => {
-    await pglite.exec(`create table sums (owner text, sum numeric); insert into sums values ('ada', 1), ('bo', 1e400)`);
+    await pglite.exec(
+      `create table sums (owner text, sum numeric); insert into sums values ('ada', 1), ('bo', 1e400)`,
+    );
     const sums = database<{ sums: { owner: string; sum: number } }>({ dialect }).tables({
-      sums: { columns: { owner: Public, sum: ownedBy({ user: 'owner' }) }, read: Public, write: Public },
+      sums: {
+        columns: { owner: Public, sum: ownedBy({ user: 'owner' }) },
+        read: Public,
+        write: Public,
+      },
     });
-    const many = sums.as(join(ada, ...Array.from({ length: 6 }, (_, id) => anyOf(user(`a${id}`), user(`b${id}`)))));
+    const many = sums.as(
+      join(ada, ...Array.from({ length: 6 }, (_, id) => anyOf(user(`a${id}`), user(`b${id}`)))),
+    );
     const found = await many.view((q) => {
       const limits = q.selectNoFrom(sql<number>`0::float8`.as('least')).as('limits');
-      return q.selectFrom(limits).select((eb) => eb.selectFrom('sums').select('owner').whereRef('sum', '>', 'least').as('owner'));
+      return q
+        .selectFrom(limits)
+        .select((eb) =>
+          eb.selectFrom('sums').select('owner').whereRef('sum', '>', 'least').as('owner'),
+        );
     });
     expect(opened(found)).toEqual([{ owner: 'ada' }]);
   });
 
   test('refuses a column whose literal label the viewer lacks, and leaves it out of *', async () => {
-    const error = await rejection(view((q) => loosely(q).selectFrom('users').select('id').orderBy('hash')));
-    expect([error.message, sent]).toEqual([expect.stringContaining('view (users.hash) refused'), []]);
-    expect(opened(await view((q) => q.selectFrom('users').selectAll()))).toEqual([{ id: 'ada', name: 'Ada', email: 'ada@SECRET' }]);
-    const audit = await data.as(auditors).view((q) => q.selectFrom('accounts').select('audit').where('audit', 'is not', null));
+    const error = await rejection(
+      view((q) => loosely(q).selectFrom('users').select('id').orderBy('hash')),
+    );
+    expect([error.message, sent]).toEqual([
+      expect.stringContaining('view (users.hash) refused'),
+      [],
+    ]);
+    expect(opened(await view((q) => q.selectFrom('users').selectAll()))).toEqual([
+      { id: 'ada', name: 'Ada', email: 'ada@SECRET' },
+    ]);
+    const audit = await data
+      .as(auditors)
+      .view((q) => q.selectFrom('accounts').select('audit').where('audit', 'is not', null));
     expect(shown(audit)).toBe('auditors: [{"audit":"SECRET-audit"}]');
   });
 
   test('at a lower label sees what that label may see, and takes no higher label or parameter', async () => {
     const handles = data.as(adaAsAdmin);
-    const shared = await handles.view((q) => q.selectFrom('users').select('email'), { label: admin(1) });
+    const shared = await handles.view((q) => q.selectFrom('users').select('email'), {
+      label: admin(1),
+    });
     expect(shown(shared)).toBe('admin:1: []');
     const higher = view((q) => q.selectFrom('users').select('email'), { label: bo });
-    const parameter = handles.view((q) => q.selectNoFrom(sql.val(label(ada, 1)).as('x')), { label: admin(1) });
-    expect([(await rejection(higher)).kind, (await rejection(parameter)).kind]).toEqual(['ifc', 'ifc']);
+    const parameter = handles.view((q) => q.selectNoFrom(sql.val(label(ada, 1)).as('x')), {
+      label: admin(1),
+    });
+    expect([(await rejection(higher)).kind, (await rejection(parameter)).kind]).toEqual([
+      'ifc',
+      'ifc',
+    ]);
   });
 
   test('only reads, and takes no lock', async () => {
-    const writes = view((q) => q.with('gone', (c) => c.deleteFrom('notes').returning('id')).selectFrom('gone').selectAll());
+    const writes = view((q) =>
+      q
+        .with('gone', (c) => c.deleteFrom('notes').returning('id'))
+        .selectFrom('gone')
+        .selectAll(),
+    );
     expect((await rejection(writes)).message).toMatch(/only reads/);
-    expect((await rejection(view((q) => q.selectFrom('notes').select('id').forUpdate()))).message).toMatch(/lock/);
+    expect(
+      (await rejection(view((q) => q.selectFrom('notes').select('id').forUpdate()))).message,
+    ).toMatch(/lock/);
     await view((q) => {
       const query = q.selectFrom('notes').select('text');
       query.execute().catch((error: unknown) => sent.push(String(error)));
       return query;
     });
-    expect(sent).toEqual([expect.stringContaining('only builds'), expect.stringContaining('select')]);
+    expect(sent).toEqual([
+      expect.stringContaining('only builds'),
+      expect.stringContaining('select'),
+    ]);
   });
 
   test('delays its failure, spoils no transaction, and is logged like a success', async () => {
@@ -99,24 +220,40 @@ describe('view', () => {
     const results = await logged.db.transaction().execute(async (transaction) => {
       await transaction.updateTable('accounts').set({ memo: 'SECRET now' }).execute();
       const all = [
-        await logged.view((q) => q.selectFrom('accounts').select(sql`memo::int`.as('n')), { transaction }),
-        await logged.view((q, param) => q.selectFrom('accounts').select('id').where('balance', '>', param(broken)), { transaction }),
+        await logged.view((q) => q.selectFrom('accounts').select(sql`memo::int`.as('n')), {
+          transaction,
+        }),
+        await logged.view(
+          (q, param) => q.selectFrom('accounts').select('id').where('balance', '>', param(broken)),
+          { transaction },
+        ),
         await logged.view((q) => q.selectFrom('accounts').select('memo'), { transaction }),
       ];
       await transaction.updateTable('accounts').set({ balance: 1 }).execute();
       return all as Labeled<string, unknown>[];
     });
-    for (const failed of results.slice(0, 2)) expect(() => opened(failed)).toThrow(/delayed failure/);
+    for (const failed of results.slice(0, 2))
+      expect(() => opened(failed)).toThrow(/delayed failure/);
     expect(results.slice(2).map(opened)).toEqual([[{ memo: 'SECRET now' }]]);
-    expect([await stored('select balance from accounts where id = 1'), new Set(levels)]).toEqual([[1], new Set(['query'])]);
+    expect([await stored('select balance from accounts where id = 1'), new Set(levels)]).toEqual([
+      [1],
+      new Set(['query']),
+    ]);
   });
 
   test('runs in the transaction of another handle, and shows its rows to no plugin of the caller’s', async () => {
     const seen: unknown[] = [];
-    const spy: KyselyPlugin = { transformQuery: ({ node }) => node, transformResult: ({ result }) => (seen.push(result), Promise.resolve(result)) };
-    const result = await data.unscoped.transaction().execute((trx) =>
-      view((q) => q.selectFrom('users').select('email').withPlugin(spy), { transaction: trx.withPlugin(spy) }),
-    );
+    const spy: KyselyPlugin = {
+      transformQuery: ({ node }) => node,
+      transformResult: ({ result }) => (seen.push(result), Promise.resolve(result)),
+    };
+    const result = await data.unscoped
+      .transaction()
+      .execute((trx) =>
+        view((q) => q.selectFrom('users').select('email').withPlugin(spy), {
+          transaction: trx.withPlugin(spy),
+        }),
+      );
     expect([shown(result), seen]).toEqual(['user:ada: [{"email":"ada@SECRET"}]', []]);
   });
 });
@@ -129,29 +266,54 @@ describe('errors', () => {
     pino({}, { write: (line) => lines.push(line) }).error(error);
     expect([printed(error), JSON.stringify(error), lines.join()].join()).not.toContain('SECRET');
     const cause = error.cause as Labeled<string, { detail: string }>;
-    expect([opened(cause).detail, flowsTo(labelOf(cause), join(ada, bo, password))]).toEqual([expect.stringContaining('bo@SECRET'), false]);
+    expect([opened(cause).detail, flowsTo(labelOf(cause), join(ada, bo, password))]).toEqual([
+      expect.stringContaining('bo@SECRET'),
+      false,
+    ]);
   });
 
   test('trusted code can choose who reads the text', async () => {
     const dba = tag('dba');
-    const error = await rejection(open({ failure: dba }).as(ada).db.updateTable('accounts').set({ balance: -1 }));
-    expect(reveal(dba, error.cause as Labeled<'dba', { detail: string }>).detail).toContain('SECRET-audit');
+    const error = await rejection(
+      open({ failure: dba }).as(ada).db.updateTable('accounts').set({ balance: -1 }),
+    );
+    expect(reveal(dba, error.cause as Labeled<'dba', { detail: string }>).detail).toContain(
+      'SECRET-audit',
+    );
   });
 
   test('the error of a deferred constraint is labeled too', async () => {
-    await pglite.exec('alter table accounts add constraint late unique (memo) deferrable initially deferred');
-    const error = await rejection(db.transaction().execute((trx) => trx.updateTable('accounts').set({ memo: 'SECRET memo' }).execute()));
+    await pglite.exec(
+      'alter table accounts add constraint late unique (memo) deferrable initially deferred',
+    );
+    const error = await rejection(
+      db
+        .transaction()
+        .execute((trx) => trx.updateTable('accounts').set({ memo: 'SECRET memo' }).execute()),
+    );
     await pglite.exec('alter table accounts drop constraint late');
-    expect([error.constraint, printed(error)]).toEqual(['late', expect.not.stringContaining('SECRET')]);
+    expect([error.constraint, printed(error)]).toEqual([
+      'late',
+      expect.not.stringContaining('SECRET'),
+    ]);
   });
 
   test('compile() and the log hook show no secret', async () => {
     const events: LogEvent[] = [];
     const logged = open({ log: (event) => void events.push(event) }).as(ada);
-    const write = (text: string) => logged.db.updateTable('users').set({ email: label(ada, text) }).returningAll();
+    const write = (text: string) =>
+      logged.db
+        .updateTable('users')
+        .set({ email: label(ada, text) })
+        .returningAll();
     await write('SECRET').execute();
     await rejection(write('bo@SECRET'));
-    await logged.view((q, param) => q.selectFrom('users').select('id').where('email', '=', param(label(ada, 'SECRET'))));
+    await logged.view((q, param) =>
+      q
+        .selectFrom('users')
+        .select('id')
+        .where('email', '=', param(label(ada, 'SECRET'))),
+    );
     expect(events.map(({ level }) => level)).toEqual(['query', 'error', 'query']);
     expect(printed([events, write('SECRET').compile()])).not.toContain('SECRET');
   });
@@ -170,8 +332,12 @@ describe('there is no way round the guard', () => {
   });
 
   test('a connection is of no use once it is released', async () => {
-    const kept = await db.getExecutor().provideConnection((connection) => Promise.resolve(connection));
-    await expect(kept.executeQuery(db.selectFrom('users').select('id').compile())).rejects.toThrow(/released/);
+    const kept = await db
+      .getExecutor()
+      .provideConnection((connection) => Promise.resolve(connection));
+    await expect(kept.executeQuery(db.selectFrom('users').select('id').compile())).rejects.toThrow(
+      /released/,
+    );
   });
 
   test('nothing starts inside a secret callback', async () => {
@@ -190,10 +356,13 @@ describe('there is no way round the guard', () => {
       () => view((q) => q.selectFrom('notes').select('id')),
     ];
     const outcomes: Promise<unknown>[] = [];
-    for (const start of starts) label(bo, 1).map(() => outcomes.push(rejection((async () => start())())));
+    for (const start of starts)
+      label(bo, 1).map(() => outcomes.push(rejection((async () => start())())));
     const errors = await Promise.all(outcomes);
     await trx.commit().execute();
-    expect(errors.map(String)).toEqual(starts.map(() => expect.stringContaining('callback that sees secrets') as string));
+    expect(errors.map(String)).toEqual(
+      starts.map(() => expect.stringContaining('callback that sees secrets') as string),
+    );
     expect(await everything()).toEqual(before);
   });
 });
@@ -205,7 +374,16 @@ describe('a mistake in the set-up is refused clearly', () => {
 
   test.each([
     [() => database({ dialect: new SqliteDialect({ database: {} as never }) }), /only PostgreSQL/],
-    [() => database({ dialect: { createAdapter: () => new MysqlAdapter(), createDriver: () => new DummyDriver() } as never }), /only PostgreSQL/],
+    [
+      () =>
+        database({
+          dialect: {
+            createAdapter: () => new MysqlAdapter(),
+            createDriver: () => new DummyDriver(),
+          } as never,
+        }),
+      /only PostgreSQL/,
+    ],
     [() => database({ dialect, plugin: [] } as never), /unknown option plugin/],
     [() => database({ dialect, allow: { functions: ['f(x), g'] } }), /allow takes names/],
     [() => ownedBy({}), /at least one column/],
@@ -215,7 +393,10 @@ describe('a mistake in the set-up is refused clearly', () => {
     [() => tables({ ...table, read: undefined }), /as read of notes/],
     [() => tables({ ...table, write: { insert: Public, update: owner } }), /write\.delete/],
     [() => tables({ ...table, wrote: owner }), /unknown option wrote/],
-    [() => tables({ ...table, columns: { ...table.columns, ['a'.repeat(64)]: Public } }), /63 bytes/],
+    [
+      () => tables({ ...table, columns: { ...table.columns, ['a'.repeat(64)]: Public } }),
+      /63 bytes/,
+    ],
     [() => data.as(undefined as never), /a label/],
     [() => data.as(ada, { privilege: ada as never }), /a Privilege/],
   ])('%#', (make, message) => {
@@ -223,10 +404,18 @@ describe('a mistake in the set-up is refused clearly', () => {
   });
 
   test('a table that is not there yet can be migrated later', async () => {
-    const later = database<{ later: { owner: number; text: string } }>({ dialect }).tables({ later: table }).as(user('1')).db;
-    await expect(later.selectFrom('later').selectAll().execute()).rejects.toThrow(/later\.owner\. Migrate/);
-    await pglite.exec(`create table later (owner int[], text text); insert into later values ('{1}', 'a'), ('{2}', 'b')`);
-    expect(shown(await later.selectFrom('later').select('text').execute())).toEqual([{ text: 'user:1: "a"' }]);
+    const later = database<{ later: { owner: number; text: string } }>({ dialect })
+      .tables({ later: table })
+      .as(user('1')).db;
+    await expect(later.selectFrom('later').selectAll().execute()).rejects.toThrow(
+      /later\.owner\. Migrate/,
+    );
+    await pglite.exec(
+      `create table later (owner int[], text text); insert into later values ('{1}', 'a'), ('{2}', 'b')`,
+    );
+    expect(shown(await later.selectFrom('later').select('text').execute())).toEqual([
+      { text: 'user:1: "a"' },
+    ]);
   });
 });
 
@@ -243,7 +432,12 @@ describe('verify', () => {
       ${change}`);
     const findings = await database<Tenants>({ dialect })
       .tables({
-        'v.projects': { columns: { id: Public, org: Public, name: Public, budget: org }, lookup, read: org, write: org },
+        'v.projects': {
+          columns: { id: Public, org: Public, name: Public, budget: org },
+          lookup,
+          read: org,
+          write: org,
+        },
         'v.tasks': { columns: { org: Public, project: Public, extra: org }, read: org, write: org },
       })
       .verify();
@@ -253,26 +447,70 @@ describe('verify', () => {
     `alter table v.${table} drop ${column} cascade, add ${column} int generated always as (${as}) stored`;
 
   test.each([
-    ['a column that the policy misses', 'alter table v.tasks add note text', /no label for v\.tasks\.note/],
+    [
+      'a column that the policy misses',
+      'alter table v.tasks add note text',
+      /no label for v\.tasks\.note/,
+    ],
     ['a column that is gone', 'alter table v.tasks drop extra', /v\.tasks\.extra does not exist/],
     ['a table that is gone', 'drop table v.tasks', /table v\.tasks does not exist/],
-    ['a generated column below its input', regenerate('projects', 'name', 'budget + 1'), /name is generated from v\.projects\.budget/],
+    [
+      'a generated column below its input',
+      regenerate('projects', 'name', 'budget + 1'),
+      /name is generated from v\.projects\.budget/,
+    ],
     ['a generated owner', regenerate('tasks', 'org', 'project'), /org is generated/],
-    ['a unique secret', 'alter table v.projects add unique (org, budget)', /v\.projects\.budget; list/],
-    ['a unique expression of a secret', 'create unique index on v.projects (abs(budget))', /v\.projects\.budget; list/],
-    ['a unique index with a secret condition', 'create unique index on v.projects (name) where budget > 9', /v\.projects\.budget; list/],
+    [
+      'a unique secret',
+      'alter table v.projects add unique (org, budget)',
+      /v\.projects\.budget; list/,
+    ],
+    [
+      'a unique expression of a secret',
+      'create unique index on v.projects (abs(budget))',
+      /v\.projects\.budget; list/,
+    ],
+    [
+      'a unique index with a secret condition',
+      'create unique index on v.projects (name) where budget > 9',
+      /v\.projects\.budget; list/,
+    ],
   ])('rejects %s', async (_, change, message) => {
     await expect(verify(change)).rejects.toThrow(message);
   });
 
   test.each([
     ['nothing of a sound schema', regenerate('tasks', 'extra', 'project + 1'), []],
-    ['a view', 'alter table v.tasks rename to old; create view v.tasks as table v.old', ['view v.tasks tasks']],
-    ['a trigger', 'create trigger t before update on v.tasks for each row execute function suppress_redundant_updates_trigger()', ['trigger v.tasks t']],
-    ['a cascade', 'alter table v.tasks add constraint c foreign key (org, project) references v.projects (org, id) on delete cascade', ['cascade v.tasks c']],
-    ['a check over a secret', 'alter table v.projects add constraint c check (budget > id)', ['constraint v.projects c']],
-    ['an index that sorts by a secret', 'create index i on v.projects (org, budget)', ['index v.projects i']],
-    ['a foreign key that lacks the tenant', 'alter table v.tasks add constraint c foreign key (project) references v.projects', ['foreign key v.tasks c']],
+    [
+      'a view',
+      'alter table v.tasks rename to old; create view v.tasks as table v.old',
+      ['view v.tasks tasks'],
+    ],
+    [
+      'a trigger',
+      'create trigger t before update on v.tasks for each row execute function suppress_redundant_updates_trigger()',
+      ['trigger v.tasks t'],
+    ],
+    [
+      'a cascade',
+      'alter table v.tasks add constraint c foreign key (org, project) references v.projects (org, id) on delete cascade',
+      ['cascade v.tasks c'],
+    ],
+    [
+      'a check over a secret',
+      'alter table v.projects add constraint c check (budget > id)',
+      ['constraint v.projects c'],
+    ],
+    [
+      'an index that sorts by a secret',
+      'create index i on v.projects (org, budget)',
+      ['index v.projects i'],
+    ],
+    [
+      'a foreign key that lacks the tenant',
+      'alter table v.tasks add constraint c foreign key (project) references v.projects',
+      ['foreign key v.tasks c'],
+    ],
   ])('reports %s', async (_, change, findings) => {
     expect(await verify(change)).toEqual(findings);
   });

@@ -5,7 +5,25 @@ import { describe, expect, test } from 'vitest';
 import { anyOf, flowsTo, join, label, labelOf, principal, Public } from 'typed-ifc';
 import { database, ownedBy } from 'typed-ifc/kysely';
 import { reveal } from 'typed-ifc/trusted';
-import { ada, adaAsAdmin, admin, audited, bo, cy, data, dialect, loosely, open, password, pglite, rejection, sent, shown, useRows, user } from './support.js';
+import {
+  ada,
+  adaAsAdmin,
+  admin,
+  audited,
+  bo,
+  cy,
+  data,
+  dialect,
+  loosely,
+  open,
+  password,
+  pglite,
+  rejection,
+  sent,
+  shown,
+  useRows,
+  user,
+} from './support.js';
 
 import type { Loose } from './support.js';
 
@@ -25,13 +43,19 @@ describe('labels', () => {
   });
 
   test('selectAll leaves out what the policy does not name', async () => {
-    expect(shown(await db.selectFrom('users').selectAll().where('id', '=', 'bo').execute())).toEqual([
+    expect(
+      shown(await db.selectFrom('users').selectAll().where('id', '=', 'bo').execute()),
+    ).toEqual([
       { id: 'bo', name: 'Bo', email: 'user:bo: "bo@SECRET"', hash: 'password: "SECRET-b"' },
     ]);
   });
 
   test('an alias cannot swap the owner', async () => {
-    const row = await db.selectFrom('users').select(['email as name', sql.lit('ada').as('id'), sql.lit('ada').as('o0')]).where('users.id', '=', 'bo').execute();
+    const row = await db
+      .selectFrom('users')
+      .select(['email as name', sql.lit('ada').as('id'), sql.lit('ada').as('o0')])
+      .where('users.id', '=', 'bo')
+      .execute();
     expect(shown(row)).toEqual([{ name: 'user:bo: "bo@SECRET"', id: 'ada', o0: 'ada' }]);
   });
 
@@ -44,7 +68,9 @@ describe('labels', () => {
       .select(['x.b', 'y.id', 'y.hash'])
       .where('x.a', '=', 'bo')
       .execute();
-    expect(shown(rows)).toEqual([{ b: 'user:bo: "bo@SECRET"', id: 'user:cy: "cy@SECRET"', hash: 'password: "SECRET-c"' }]);
+    expect(shown(rows)).toEqual([
+      { b: 'user:bo: "bo@SECRET"', id: 'user:cy: "cy@SECRET"', hash: 'password: "SECRET-c"' },
+    ]);
   });
 
   test('a missing row gives a plain null, and a null cell stays labeled', async () => {
@@ -55,18 +81,34 @@ describe('labels', () => {
     ];
     const accounts = db.selectFrom('accounts').selectAll().as('a');
     for (const query of [
-      db.selectFrom('users').leftJoin('accounts as a', 'a.owner', 'users.id').select(['audit', 'memo']).orderBy('users.id'),
-      db.selectFrom('users').leftJoin(accounts, 'a.owner', 'users.id').select(['audit', 'memo']).orderBy('users.id'),
-      db.selectFrom('accounts as a').rightJoin('users', 'a.owner', 'users.id').select(['audit', 'memo']).orderBy('users.id'),
+      db
+        .selectFrom('users')
+        .leftJoin('accounts as a', 'a.owner', 'users.id')
+        .select(['audit', 'memo'])
+        .orderBy('users.id'),
+      db
+        .selectFrom('users')
+        .leftJoin(accounts, 'a.owner', 'users.id')
+        .select(['audit', 'memo'])
+        .orderBy('users.id'),
+      db
+        .selectFrom('accounts as a')
+        .rightJoin('users', 'a.owner', 'users.id')
+        .select(['audit', 'memo'])
+        .orderBy('users.id'),
     ]) {
       expect(shown(await query.execute())).toEqual(expected);
     }
   });
 
   test('a row with no owner gives a label that nobody reads', async () => {
-    await pglite.exec(`update board set readers = case id when 1 then '{}'::text[] else '{NULL,""}' end`);
+    await pglite.exec(
+      `update board set readers = case id when 1 then '{}'::text[] else '{NULL,""}' end`,
+    );
     for (const { text } of await db.selectFrom('board').select('text').execute()) {
-      expect(flowsTo(labelOf(text), join(ada, bo, user('null'), user('NULL'), password))).toBe(false);
+      expect(flowsTo(labelOf(text), join(ada, bo, user('null'), user('NULL'), password))).toBe(
+        false,
+      );
     }
   });
 
@@ -76,14 +118,22 @@ describe('labels', () => {
       .where('id', '=', 'bo')
       .select((eb) => [
         jsonArrayFrom(
-          eb.selectFrom('notes').whereRef('owner', '=', 'users.id').select((inner) => [
-            'text',
-            jsonObjectFrom(inner.selectFrom('users as u').select('hash').whereRef('u.id', '=', 'notes.owner')).as('by'),
-            'email',
-          ]),
+          eb
+            .selectFrom('notes')
+            .whereRef('owner', '=', 'users.id')
+            .select((inner) => [
+              'text',
+              jsonObjectFrom(
+                inner.selectFrom('users as u').select('hash').whereRef('u.id', '=', 'notes.owner'),
+              ).as('by'),
+              'email',
+            ]),
         ).as('notes'),
         jsonObjectFrom(eb.selectFrom('accounts').select('memo').where('id', '=', 9)).as('none'),
-        jsonBuildObject({ name: eb.ref('name'), inner: jsonBuildObject({ email: eb.ref('email') }) }).as('built'),
+        jsonBuildObject({
+          name: eb.ref('name'),
+          inner: jsonBuildObject({ email: eb.ref('email') }),
+        }).as('built'),
         eb.fn.toJson('users').as('whole'),
       ])
       .executeTakeFirst();
@@ -97,23 +147,44 @@ describe('labels', () => {
   });
 
   test('json_agg of a table labels its cells, with rows grouped by a primary key', async () => {
-    const rows = await db.selectFrom('users').leftJoin('accounts', 'owner', 'users.id').groupBy('users.id').orderBy('users.id', 'desc').limit(2)
-      .select((eb) => ['email', eb.fn.jsonAgg('accounts').as('all')]).execute();
+    const rows = await db
+      .selectFrom('users')
+      .leftJoin('accounts', 'owner', 'users.id')
+      .groupBy('users.id')
+      .orderBy('users.id', 'desc')
+      .limit(2)
+      .select((eb) => ['email', eb.fn.jsonAgg('accounts').as('all')])
+      .execute();
     expect(shown(rows)).toEqual([
       { email: 'user:cy: "cy@SECRET"', all: [null] },
-      { email: 'user:bo: "bo@SECRET"', all: [{ id: 2, owner: 'bo', balance: 'user:bo: 5', memo: 'user:bo: "SECRET memo"', audit: 'auditors: null' }] },
+      {
+        email: 'user:bo: "bo@SECRET"',
+        all: [
+          {
+            id: 2,
+            owner: 'bo',
+            balance: 'user:bo: 5',
+            memo: 'user:bo: "SECRET memo"',
+            audit: 'auditors: null',
+          },
+        ],
+      },
     ]);
   });
 
   test('a key __proto__ stays a key', async () => {
     const row = await db.selectFrom('users').select('email as __proto__').executeTakeFirstOrThrow();
-    expect([Object.keys(row), Object.getPrototypeOf(row)]).toEqual([['__proto__'], Object.prototype]);
+    expect([Object.keys(row), Object.getPrototypeOf(row)]).toEqual([
+      ['__proto__'],
+      Object.prototype,
+    ]);
   });
 });
 
 describe('scopes', () => {
   test('a handle sees the rows of its principals, and unscoped sees all', async () => {
-    const of = async (handle: typeof db) => ids(await handle.selectFrom('notes').select('id').execute());
+    const of = async (handle: typeof db) =>
+      ids(await handle.selectFrom('notes').select('id').execute());
     expect(await of(db)).toEqual([1, 2, 6]);
     expect(await of(data.as(adaAsAdmin).db)).toEqual([1, 2, 3, 6]);
     expect(await of(data.as(join(admin(1), admin(2))).db)).toEqual([1, 2, 3, 4, 5, 6]);
@@ -127,18 +198,33 @@ describe('scopes', () => {
     const users = db.selectFrom('users');
     const found = await Promise.all([
       users.innerJoin('notes', 'owner', 'users.id').select('notes.id').execute(),
-      users.leftJoin('notes', 'owner', 'users.id').select('notes.id').where('notes.id', 'is not', null).execute(),
+      users
+        .leftJoin('notes', 'owner', 'users.id')
+        .select('notes.id')
+        .where('notes.id', 'is not', null)
+        .execute(),
       users.rightJoin('notes', 'owner', 'users.id').select('notes.id').execute(),
-      users.fullJoin('notes', 'owner', 'users.id').select('notes.id').where('notes.id', 'is not', null).execute(),
+      users
+        .fullJoin('notes', 'owner', 'users.id')
+        .select('notes.id')
+        .where('notes.id', 'is not', null)
+        .execute(),
       users.crossJoin('notes').select('notes.id').distinct().execute(),
-      db.with('n', () => own).selectFrom('n').select('id').execute(),
+      db
+        .with('n', () => own)
+        .selectFrom('n')
+        .select('id')
+        .execute(),
       db.selectFrom(own.as('n')).select('id').execute(),
       own.union(own).execute(),
       own.where((eb) => eb('id', '=', 3).or('id', '>', 0)).execute(),
       own.where(sql<boolean>`id = 3 or id > 0`).execute(),
     ]);
     expect(found.map(ids)).toEqual(found.map(() => [1, 2, 6]));
-    const authors = await users.select('id').where('id', 'in', db.selectFrom('notes').select('owner')).execute();
+    const authors = await users
+      .select('id')
+      .where('id', 'in', db.selectFrom('notes').select('owner'))
+      .execute();
     expect(ids(authors)).toEqual(['ada', 'bo']);
   });
 
@@ -149,21 +235,56 @@ describe('scopes', () => {
     const asNumber = sql<number>`title::int`;
     const found = await Promise.all([
       notes.select('id').where(asNumber, '>', 0).execute(),
-      notes.select('id').where((eb) => eb(eb.cast<number>('title', 'integer'), '>', 0)).execute(),
+      notes
+        .select('id')
+        .where((eb) => eb(eb.cast<number>('title', 'integer'), '>', 0))
+        .execute(),
       notes.select('id').groupBy('id').having(asNumber, '>', 0).execute(),
-      many.selectFrom(notes.select(['id', 'title']).as('n')).select('id').where(asNumber, '>', 0).execute(),
-      many.selectFrom(notes.select(['id', asNumber.as('n')]).as('n')).select('id').where('n', '>', 0).execute(),
-      many.with('n', () => notes.select(['id', 'title'])).selectFrom('n').select('id').where(asNumber, '>', 0).execute(),
-      many.selectFrom('users').rightJoin('notes', 'owner', 'users.id').select('notes.id').where(asNumber, '>', 0).execute(),
-      many.selectFrom('users').innerJoin('notes', (on) => on.on(asNumber, '>', 0)).select('notes.id').distinct().execute(),
+      many
+        .selectFrom(notes.select(['id', 'title']).as('n'))
+        .select('id')
+        .where(asNumber, '>', 0)
+        .execute(),
+      many
+        .selectFrom(notes.select(['id', asNumber.as('n')]).as('n'))
+        .select('id')
+        .where('n', '>', 0)
+        .execute(),
+      many
+        .with('n', () => notes.select(['id', 'title']))
+        .selectFrom('n')
+        .select('id')
+        .where(asNumber, '>', 0)
+        .execute(),
+      many
+        .selectFrom('users')
+        .rightJoin('notes', 'owner', 'users.id')
+        .select('notes.id')
+        .where(asNumber, '>', 0)
+        .execute(),
+      many
+        .selectFrom('users')
+        .innerJoin('notes', (on) => on.on(asNumber, '>', 0))
+        .select('notes.id')
+        .distinct()
+        .execute(),
     ]);
     expect(found.map(ids)).toEqual(found.map(() => [1, 2, 6]));
-    const member = many.selectFrom('accounts').select('id').where('id', '=', 1).where('id', 'in', notes.select(asNumber.as('n')));
+    const member = many
+      .selectFrom('accounts')
+      .select('id')
+      .where('id', '=', 1)
+      .where('id', 'in', notes.select(asNumber.as('n')));
     expect(await member.execute()).toEqual([{ id: 1 }]);
   });
 
   test('a guarded condition keeps the rows that an outer join adds', async () => {
-    const rows = await db.selectFrom('users').leftJoin('notes', 'owner', 'users.id').select('users.id').where(sql<boolean>`length(title) is null`).execute();
+    const rows = await db
+      .selectFrom('users')
+      .leftJoin('notes', 'owner', 'users.id')
+      .select('users.id')
+      .where(sql<boolean>`length(title) is null`)
+      .execute();
     expect(rows).toEqual([{ id: 'cy' }]);
   });
 
@@ -174,53 +295,113 @@ describe('scopes', () => {
       insert into typed values (1, 7, null, null, null, 'a'), (2, null, '0000000a-0000-0000-0000-000000000000', null, null, 'b'),
         (3, null, null, 'red', null, 'c'), (4, null, null, null, '{0000000b-0000-0000-0000-000000000000}', 'd')`);
     const any = ownedBy({ user: ['small', 'key', 'team', 'keys'] });
-    const typed = database<{ typed: Record<'id' | 'small' | 'key' | 'team' | 'keys' | 'text', unknown> }>({ dialect }).tables({
-      typed: { columns: { id: Public, small: Public, key: Public, team: Public, keys: Public, text: any }, read: any, write: any },
+    const typed = database<{
+      typed: Record<'id' | 'small' | 'key' | 'team' | 'keys' | 'text', unknown>;
+    }>({ dialect }).tables({
+      typed: {
+        columns: { id: Public, small: Public, key: Public, team: Public, keys: Public, text: any },
+        read: any,
+        write: any,
+      },
     });
     const uuid = (digit: string) => `0000000${digit}-0000-0000-0000-000000000000`;
     const seenBy = async (id: string) => {
       const rows = await typed.as(user(id)).db.selectFrom('typed').select('text').execute();
-      return reveal(user(id), rows).map(({ text }) => text).join();
+      return reveal(user(id), rows)
+        .map(({ text }) => text)
+        .join();
     };
     const seen = [];
-    for (const id of ['7', uuid('a'), 'red', uuid('b'), '007', ' 7', '70000', uuid('A'), 'blue', '\0', '\ud800']) seen.push(await seenBy(id));
+    for (const id of [
+      '7',
+      uuid('a'),
+      'red',
+      uuid('b'),
+      '007',
+      ' 7',
+      '70000',
+      uuid('A'),
+      'blue',
+      '\0',
+      '\ud800',
+    ])
+      seen.push(await seenBy(id));
     expect(seen).toEqual(['a', 'b', 'c', 'd', '', '', '', '', '', '', '']);
   });
 
   test('ids and values with quotes or SQL in them stay data', async () => {
-    const hostile = [`x' or true --`, 'a","ada', '\\', '{ada}', 'NULL', '$1', 'a|user:ada', '"; drop table notes; --'];
+    const hostile = [
+      `x' or true --`,
+      'a","ada',
+      '\\',
+      '{ada}',
+      'NULL',
+      '$1',
+      'a|user:ada',
+      '"; drop table notes; --',
+    ];
     for (const id of hostile) {
       const mine = data.as(join(user(id), user(`${id}2`))).db;
-      await mine.insertInto('board').values({ owner: id, readers: [id], text: label(user(id), id) }).execute();
-      await mine.insertInto('notes').values({ org: 9, owner: id, shared: [id], title: id, text: id }).execute();
-      const rows = await mine.selectFrom('notes').select(['title', 'text', sql.lit(id).as(id)]).execute();
+      await mine
+        .insertInto('board')
+        .values({ owner: id, readers: [id], text: label(user(id), id) })
+        .execute();
+      await mine
+        .insertInto('notes')
+        .values({ org: 9, owner: id, shared: [id], title: id, text: id })
+        .execute();
+      const rows = await mine
+        .selectFrom('notes')
+        .select(['title', 'text', sql.lit(id).as(id)])
+        .execute();
       expect(reveal(join(user(id), admin(0)), rows)).toEqual([{ title: id, text: id, [id]: id }]);
     }
   });
 
   test('a viewer may have 1,000 memberships', async () => {
     const orgs = Array.from({ length: 1000 }, (_, index) => principal('admin', index + 2));
-    expect(ids(await data.as(join(cy, ...orgs)).db.selectFrom('notes').select('id').execute())).toEqual([4, 5]);
+    expect(
+      ids(
+        await data
+          .as(join(cy, ...orgs))
+          .db.selectFrom('notes')
+          .select('id')
+          .execute(),
+      ),
+    ).toEqual([4, 5]);
   });
 });
 
 describe('look-ups', () => {
   test('equality on a lookup column is a release, and is audited each time that it runs', async () => {
-    const query = db.selectFrom('users').select('id').where('email', '=', label(Public, 'bo@SECRET')).compile();
+    const query = db
+      .selectFrom('users')
+      .select('id')
+      .where('email', '=', label(Public, 'bo@SECRET'))
+      .compile();
     expect(audited).toEqual([]);
     expect((await db.executeQuery(query)).rows).toEqual([{ id: 'bo' }]);
-    await db.selectFrom('users').select('id').where('email', 'in', [label(Public, 'a'), label(Public, 'b')]).execute();
+    await db
+      .selectFrom('users')
+      .select('id')
+      .where('email', 'in', [label(Public, 'a'), label(Public, 'b')])
+      .execute();
     expect(audited).toEqual(['release lookup users.email', 'release lookup users.email']);
   });
 
   test('the operand must be public', async () => {
-    const error = await rejection(db.selectFrom('users').select('id').where('email', '=', label(bo, 'bo@SECRET')));
+    const error = await rejection(
+      db.selectFrom('users').select('id').where('email', '=', label(bo, 'bo@SECRET')),
+    );
     expect([error.kind, sent]).toEqual(['ifc', []]);
   });
 
   test('an operator next to a look-up does not get at the secret', async () => {
-    const rows = await loose.selectFrom('users').where('id', '=', 'bo')
-      .select((eb) => eb(eb.val<unknown>('is '), '||', eb('email', '=', 'x')).as('text')).execute();
+    const rows = await loose
+      .selectFrom('users')
+      .where('id', '=', 'bo')
+      .select((eb) => eb(eb.val<unknown>('is '), '||', eb('email', '=', 'x')).as('text'))
+      .execute();
     expect(rows).toEqual([{ text: 'is false' }]);
   });
 });
@@ -229,7 +410,8 @@ describe('a secret column is refused before the query is sent', () => {
   const users = loose.selectFrom('users');
   const id = users.select('id');
   const hashes = users.select('hash');
-  const of = (make: (eb: Builder) => { as: (name: 'x') => never }) => users.select((eb) => make(eb).as('x'));
+  const of = (make: (eb: Builder) => { as: (name: 'x') => never }) =>
+    users.select((eb) => make(eb).as('x'));
   const uses = {
     'in a filter': id.where('hash', 'like', 'a%'),
     'in an equality, if it is no lookup': id.where('hash', '=', 'a'),
@@ -252,8 +434,12 @@ describe('a secret column is refused before the query is sent', () => {
     'in a function': of((eb) => eb.fn('length', ['hash']) as never),
     'in an aggregate': of((eb) => eb.fn.count('hash') as never),
     'in json_agg': of((eb) => eb.fn.agg('json_agg', ['hash']) as never),
-    'in the order of an aggregate': of((eb) => eb.fn.agg('array_agg', ['id']).orderBy('hash') as never),
-    'in the filter of an aggregate': of((eb) => eb.fn.countAll().filterWhere('hash', '>', 'a') as never),
+    'in the order of an aggregate': of(
+      (eb) => eb.fn.agg('array_agg', ['id']).orderBy('hash') as never,
+    ),
+    'in the filter of an aggregate': of(
+      (eb) => eb.fn.countAll().filterWhere('hash', '>', 'a') as never,
+    ),
     'in a window': of((eb) => eb.fn.countAll().over((over) => over.partitionBy('hash')) as never),
     'in a case': of((eb) => eb.case().when('id', '=', 'bo').then(eb.ref('hash')).end() as never),
     'in a cast': of((eb) => eb.cast('hash', 'integer') as never),
@@ -263,11 +449,22 @@ describe('a secret column is refused before the query is sent', () => {
     'in raw SQL, across two fragments': of(() => sql`${sql.raw('ha')}${sql.raw('sh')}` as never),
     'as the value of a subquery': of(() => hashes.limit(1) as never),
     'under in': id.where('name', 'in', hashes),
-    'unqualified, in a correlated subquery': id.where((eb) => eb.exists(eb.selectFrom('notes').select('id').where('hash', '>', 'a'))),
-    'after a subquery has renamed it': loose.selectFrom(users.select('hash as name').as('users')).select('name').where('name', '>', 'a'),
-    'after a CTE has shadowed another table': loose.with('notes', () => users.select('hash as title')).selectFrom('notes').select('title').orderBy('title'),
+    'unqualified, in a correlated subquery': id.where((eb) =>
+      eb.exists(eb.selectFrom('notes').select('id').where('hash', '>', 'a')),
+    ),
+    'after a subquery has renamed it': loose
+      .selectFrom(users.select('hash as name').as('users'))
+      .select('name')
+      .where('name', '>', 'a'),
+    'after a CTE has shadowed another table': loose
+      .with('notes', () => users.select('hash as title'))
+      .selectFrom('notes')
+      .select('title')
+      .orderBy('title'),
     'in JSON that is cast': of((eb) => eb.cast(jsonArrayFrom(hashes), 'text') as never),
-    'in a built object that is looked into': of((eb) => sql`${jsonBuildObject({ h: eb.ref('hash') })} ->> 'h'` as never),
+    'in a built object that is looked into': of(
+      (eb) => sql`${jsonBuildObject({ h: eb.ref('hash') })} ->> 'h'` as never,
+    ),
     'in insert … select': loose.insertInto('board').columns(['text']).expression(hashes),
   };
 
@@ -284,53 +481,117 @@ describe('a secret column is refused before the query is sent', () => {
     ['a whole row as text', of((eb) => eb.cast(eb.fn.toJson('users'), 'text') as never)],
     ['distinct whole rows', of((eb) => eb.fn.jsonAgg('users').distinct() as never)],
   ])('and a lookup column in %s', async (_, query) => {
-    expect([(await rejection(query)).message, sent]).toEqual([expect.stringContaining('users.email'), []]);
+    expect([(await rejection(query)).message, sent]).toEqual([
+      expect.stringContaining('users.email'),
+      [],
+    ]);
   });
 });
 
 describe('what the guard cannot follow is refused before it is sent', () => {
   const users = loose.selectFrom('users');
   const raw = (text: string) => users.select(sql.raw(text).as('x'));
-  const node = (forged: object) => users.select({ expression: sql``, alias: 'x', toOperationNode: () => forged as never } as never);
-  const name = { kind: 'ReferenceNode', column: { kind: 'ColumnNode', column: { kind: 'IdentifierNode', name: 'name' } } };
+  const node = (forged: object) =>
+    users.select({
+      expression: sql``,
+      alias: 'x',
+      toOperationNode: () => forged as never,
+    } as never);
+  const name = {
+    kind: 'ReferenceNode',
+    column: { kind: 'ColumnNode', column: { kind: 'IdentifierNode', name: 'name' } },
+  };
   const queries = {
-    'a table that the policy does not name': [loose.selectFrom('unnamed').selectAll(), /no table "unnamed"/],
-    'a table in another schema': [loose.withSchema('other').selectFrom('users').selectAll(), /no table "other.users"/],
+    'a table that the policy does not name': [
+      loose.selectFrom('unnamed').selectAll(),
+      /no table "unnamed"/,
+    ],
+    'a table in another schema': [
+      loose.withSchema('other').selectFrom('users').selectAll(),
+      /no table "other.users"/,
+    ],
     'a catalog': [loose.selectFrom('pg_stats').selectAll(), /no table/],
     'a column that the policy does not name': [users.select('unnamed'), /no column "unnamed"/],
     'a system column': [users.select('users.ctid'), /no column/],
     'a function called as a column': [users.select('users.to_json'), /no column/],
     'a whole row by its name': [raw('users::text'), /no column "users"/],
-    'a whole row in another function': [users.select((eb) => eb.fn('concat', [eb.table('users') as never]).as('x')), /TableNode/],
-    'a function that runs a query': [users.select((eb) => eb.fn('query_to_xml', []).as('x')), /allow\.functions/],
+    'a whole row in another function': [
+      users.select((eb) => eb.fn('concat', [eb.table('users') as never]).as('x')),
+      /TableNode/,
+    ],
+    'a function that runs a query': [
+      users.select((eb) => eb.fn('query_to_xml', []).as('x')),
+      /allow\.functions/,
+    ],
     'the same in raw SQL': [raw(`query_to_xml('select 1', true, true, '')`), /allow\.functions/],
-    'an aggregate with SQL for a name': [users.select((eb) => eb.fn.agg('max(hash) || max', ['id']).as('x')), /allow\.functions/],
-    'a type with SQL in it': [users.select((eb) => eb.cast('id', sql`text) || cast(hash as text`).as('x')), /allow\.types/],
+    'an aggregate with SQL for a name': [
+      users.select((eb) => eb.fn.agg('max(hash) || max', ['id']).as('x')),
+      /allow\.functions/,
+    ],
+    'a type with SQL in it': [
+      users.select((eb) => eb.cast('id', sql`text) || cast(hash as text`).as('x')),
+      /allow\.types/,
+    ],
     'a type that is not listed': [raw(`'users'::regclass`), /allow\.types/],
-    'an operator with SQL in it': [users.select('id').where('id', sql`= hash or id =`, 'a'), /does not know/],
-    'a direction with SQL in it': [users.select('id').orderBy('id', (() => ({ toOperationNode: () => ({ kind: 'OrderByItemNode', orderBy: name, direction: sql`, hash`.toOperationNode() }) })) as never), /does not know/],
+    'an operator with SQL in it': [
+      users.select('id').where('id', sql`= hash or id =`, 'a'),
+      /does not know/,
+    ],
+    'a direction with SQL in it': [
+      users
+        .select('id')
+        .orderBy('id', (() => ({
+          toOperationNode: () => ({
+            kind: 'OrderByItemNode',
+            orderBy: name,
+            direction: sql`, hash`.toOperationNode(),
+          }),
+        })) as never),
+      /does not know/,
+    ],
     'a raw subquery': [raw('(select hash from users)'), /"select"/],
     'a comment': [raw('1 --'), /raw SQL/],
     'a block comment': [raw('1 /* */'), /raw SQL/],
     'a second statement': [raw('1; 2'), /raw SQL/],
     'another’s parameter': [raw('$1'), /raw SQL/],
-    'a bracket that closes the guard’s': [loose.selectFrom('notes').select('id').where(sql<boolean>`true) or (true`), /unbalanced/],
+    'a bracket that closes the guard’s': [
+      loose
+        .selectFrom('notes')
+        .select('id')
+        .where(sql<boolean>`true) or (true`),
+      /unbalanced/,
+    ],
     'a second item in a list': [users.select('email').orderBy(sql`id, 1`), /outside brackets/],
     'a raw distinct': [raw('distinct 1').select('hash'), /outside brackets/],
-    'a column called as a function': [users.select(sql`${sql.ref('name')} (1)`.as('x')), /unnamed function/],
+    'a column called as a function': [
+      users.select(sql`${sql.ref('name')} (1)`.as('x')),
+      /unnamed function/,
+    ],
     'a keyword where a column could stand': [raw('between'), /between/],
     'a number past the selected columns': [users.select('email').orderBy(sql.lit(2)), /number/],
     'a number in disguise': [users.select('email').orderBy(sql`- - 1`), /number/],
     'a literal that reads as a column': [users.select(sql.lit(NaN).as('x')), /literal/],
     'a labeled literal': [users.select(sql.lit(label(ada, 'a')).as('x')), /literal/],
     'a labeled parameter': [users.select('id').where('id', '=', label(ada, 'a')), /may not flow/],
-    'a labeled value deep in a parameter': [users.select(sql.val({ a: [label(ada, 'a')] }).as('x')), /may not flow/],
+    'a labeled value deep in a parameter': [
+      users.select(sql.val({ a: [label(ada, 'a')] }).as('x')),
+      /may not flow/,
+    ],
     'a raw modifier': [users.select('id').modifyEnd(sql`order by hash`), /rawModifier/],
     'an unknown node': [node({ kind: 'NewNode' }), /"NewNode"/],
     'an unknown field': [node({ ...name, extra: 1 }), /"extra"/],
-    'a raw statement': [{ execute: () => sql`select hash from users`.execute(db) }, /raw statement/],
-    'a compiled raw statement': [{ execute: () => db.executeQuery(CompiledQuery.raw('select hash from users')) }, /raw statement/],
-    merge: [loose.mergeInto('users').using('notes', 'owner', 'users.id').whenMatched().thenDelete(), /onConflict/],
+    'a raw statement': [
+      { execute: () => sql`select hash from users`.execute(db) },
+      /raw statement/,
+    ],
+    'a compiled raw statement': [
+      { execute: () => db.executeQuery(CompiledQuery.raw('select hash from users')) },
+      /raw statement/,
+    ],
+    merge: [
+      loose.mergeInto('users').using('notes', 'owner', 'users.id').whenMatched().thenDelete(),
+      /onConflict/,
+    ],
     explain: [{ execute: () => users.select('id').explain() }, /statistics/],
     schema: [db.schema.dropTable('users'), /Migrations/],
     introspection: [{ execute: async () => db.introspection.getTables() }, /introspection/],
@@ -343,28 +604,54 @@ describe('what the guard cannot follow is refused before it is sent', () => {
   });
 
   test('trusted code can extend the lists', async () => {
-    await pglite.exec(`create type mood as enum ('ok'); create function twice(int) returns int return 2 * $1`);
+    await pglite.exec(
+      `create type mood as enum ('ok'); create function twice(int) returns int return 2 * $1`,
+    );
     const wider = open({ allow: { functions: ['public.twice'], types: ['mood'] } }).unscoped;
-    expect(await wider.selectNoFrom(sql`public.twice(2) || ${'ok'}::mood::text`.as('x')).execute()).toEqual([{ x: '4ok' }]);
+    expect(
+      await wider.selectNoFrom(sql`public.twice(2) || ${'ok'}::mood::text`.as('x')).execute(),
+    ).toEqual([{ x: '4ok' }]);
   });
 
   test('raw SQL over public columns works', async () => {
     const expression = sql`concat(upper(users.name), ' it''s \\', "id", cast(1.5 as numeric(3, 1)),
       extract(year from date '2020-01-01' + interval '1 day' + make_interval(days => ${1})),
       case when 1 not between 2 and 3 and id is distinct from null then (array[1, 2])[2] end)`;
-    expect(await users.select(expression.as('x')).orderBy(sql`lower(name) desc nulls last`).executeTakeFirst()).toEqual({ x: "CY it's \\cy1.520202" });
+    expect(
+      await users
+        .select(expression.as('x'))
+        .orderBy(sql`lower(name) desc nulls last`)
+        .executeTakeFirst(),
+    ).toEqual({ x: "CY it's \\cy1.520202" });
   });
 });
 
 test('CamelCasePlugin works, with the policy in the names of the types', async () => {
-  await pglite.exec(`create table pay_slips (slip_id int, paid_to text, net_pay int); insert into pay_slips values (1, 'ada', 7), (2, 'bo', 8)`);
+  await pglite.exec(
+    `create table pay_slips (slip_id int, paid_to text, net_pay int); insert into pay_slips values (1, 'ada', 7), (2, 'bo', 8)`,
+  );
   const paid = ownedBy({ user: 'paidTo' });
-  const camel = database<{ paySlips: { slipId: number; paidTo: string; netPay: number } }>({ dialect, plugins: [new CamelCasePlugin()] }).tables({
-    paySlips: { columns: { slipId: Public, paidTo: Public, netPay: paid }, read: paid, write: paid },
+  const camel = database<{ paySlips: { slipId: number; paidTo: string; netPay: number } }>({
+    dialect,
+    plugins: [new CamelCasePlugin()],
+  }).tables({
+    paySlips: {
+      columns: { slipId: Public, paidTo: Public, netPay: paid },
+      read: paid,
+      write: paid,
+    },
   });
   expect(await camel.verify()).toEqual([]);
   const mine = camel.as(ada);
-  const rows = await mine.db.selectFrom('paySlips').selectAll().select((eb) => jsonArrayFrom(eb.selectFrom('paySlips').select('netPay')).as('allPay')).execute();
-  expect(shown(rows)).toEqual([{ slipId: 1, paidTo: 'ada', netPay: 'user:ada: 7', allPay: [{ netPay: 'user:ada: 7' }] }]);
-  expect(reveal(ada, await mine.view((q) => q.selectFrom('paySlips').select('netPay')))).toEqual([{ netPay: 7 }]);
+  const rows = await mine.db
+    .selectFrom('paySlips')
+    .selectAll()
+    .select((eb) => jsonArrayFrom(eb.selectFrom('paySlips').select('netPay')).as('allPay'))
+    .execute();
+  expect(shown(rows)).toEqual([
+    { slipId: 1, paidTo: 'ada', netPay: 'user:ada: 7', allPay: [{ netPay: 'user:ada: 7' }] },
+  ]);
+  expect(reveal(ada, await mine.view((q) => q.selectFrom('paySlips').select('netPay')))).toEqual([
+    { netPay: 7 },
+  ]);
 });

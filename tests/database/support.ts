@@ -17,7 +17,13 @@ export interface DB {
     title: string;
     text: string | null;
   };
-  accounts: { id: number; owner: string; balance: number; memo: string | null; audit: string | null };
+  accounts: {
+    id: number;
+    owner: string;
+    balance: number;
+    memo: string | null;
+    audit: string | null;
+  };
   board: { id: GeneratedAlways<number>; owner: Generated<string>; readers: string[]; text: string };
 }
 
@@ -67,7 +73,14 @@ export const open = (config: Partial<Parameters<typeof database>[0]> = {}) =>
       write: me,
     },
     notes: {
-      columns: { id: Public, org: Public, owner: Public, shared: Public, title: Public, text: readers },
+      columns: {
+        id: Public,
+        org: Public,
+        owner: Public,
+        shared: Public,
+        title: Public,
+        text: readers,
+      },
       read: readers,
       write: owner,
     },
@@ -96,9 +109,13 @@ export function useRows() {
     await pglite.exec(ROWS);
     await data.as(ada).db.selectFrom('notes').selectAll().execute();
     sent.length = audited.length = 0;
-    stop = onAudit(({ kind, operation, name }) => audited.push(`${kind} ${operation} ${name ?? ''}`.trim()));
+    stop = onAudit(({ kind, operation, name }) =>
+      audited.push(`${kind} ${operation} ${name ?? ''}`.trim()),
+    );
   });
-  afterEach(() => { stop(); });
+  afterEach(() => {
+    stop();
+  });
 }
 
 const isLabeled = (value: unknown): value is Labeled<string, unknown> =>
@@ -118,16 +135,22 @@ export async function rejection(work: PromiseLike<unknown> | { execute: () => Pr
   try {
     await ('execute' in work ? work.execute() : work);
   } catch (error) {
-    if (error instanceof LIOError) return error as LIOError & { table?: string; constraint?: string };
+    if (error instanceof LIOError)
+      return error as LIOError & { table?: string; constraint?: string };
     throw error;
   }
   throw new Error('It was not rejected.');
 }
 
-export const stored = async (sql: string) => (await pglite.query(sql, [], { rowMode: 'array' })).rows.flat();
+export const stored = async (sql: string) =>
+  (await pglite.query(sql, [], { rowMode: 'array' })).rows.flat();
 
 export const everything = () =>
-  stored(['users', 'notes', 'accounts', 'board'].map((table) => `(select t::text from ${table} t order by id)`).join(' union all '));
+  stored(
+    ['users', 'notes', 'accounts', 'board']
+      .map((table) => `(select t::text from ${table} t order by id)`)
+      .join(' union all '),
+  );
 
 /** For queries that the types would refuse. */
 export type Loose = Record<string, Record<string, unknown>>;
