@@ -1,5 +1,5 @@
-import { Fac, facet, principal } from 'typed-ifc';
-import { project } from 'typed-ifc/trusted';
+import { Fac, facet, principal, write } from 'typed-ifc';
+import { project, runFaceted, sink } from 'typed-ifc/trusted';
 import * as paper from '../evidence/programs/model.js';
 import { atMost, checkSameResult, medians, range, times } from './measure.js';
 import type { Row } from './measure.js';
@@ -31,6 +31,23 @@ function statistics(seed: number): number {
   let value = seed;
   for (let step = 0; step < 100_000; step++) value = (Math.imul(value, 31) + step) | 0;
   return value;
+}
+
+/** One secret and one write, with a run for each observer. */
+function executionFor(count: number): () => Promise<unknown> {
+  const observers = range(count).map(user);
+  const out = sink(user(0), String);
+  const programs = facet(user(0), Fac.of(1), Fac.of(0)).map((n) => write(out, n));
+  return () => runFaceted(programs, { observers });
+}
+
+async function executions(): Promise<Row> {
+  const { few, many } = await medians({ few: executionFor(100), many: executionFor(10_000) }, 3);
+  return {
+    work: '`runFaceted`: time per observer at 10,000 observers, to that at 100',
+    result: times(many / 100 / few),
+    target: 'linear',
+  };
 }
 
 export async function facets(): Promise<Row[]> {
@@ -87,5 +104,6 @@ export async function facets(): Promise<Row[]> {
       pages.faceted / pages.plain,
       0.05,
     ),
+    await executions(),
   ];
 }

@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [runs] [facets] [labels] [types] [lint] [size] [http]
+// Usage: npm run bench -- [runs] [ordinary] [facets] [labels] [types] [lint] [size] [http]
 import { execFileSync } from 'node:child_process';
 import os from 'node:os';
 import path from 'node:path';
@@ -9,6 +9,7 @@ import { labels } from './labels.js';
 import { lint } from './lint.js';
 import { times } from './measure.js';
 import type { Row } from './measure.js';
+import { ordinary } from './ordinary.js';
 import { runs } from './runs.js';
 import { types } from './types.js';
 import { runEveryOperation } from './warm.js';
@@ -46,6 +47,7 @@ function http(): Row[] {
 
 const GROUPS: Record<string, () => Row[] | Promise<Row[]>> = {
   runs,
+  ordinary,
   facets,
   labels,
   types,

@@ -50,6 +50,13 @@ export async function checkSameResult(tasks: Record<string, Work>): Promise<void
     throw new Error(`${Object.keys(tasks).join(', ')} give different results.`);
 }
 
+export async function race<Name extends string>(
+  tasks: Record<Name, Work>,
+): Promise<Record<Name, number>> {
+  await checkSameResult(tasks);
+  return medians(tasks);
+}
+
 export const times = (ratio: number): string =>
   `${ratio < 10 ? ratio.toFixed(2) : Math.round(ratio).toLocaleString('en')}×`;
 

@@ -2,8 +2,8 @@
 import { Effect } from 'effect';
 import { join, label, LIO, read, tag, unlabel, write } from 'typed-ifc';
 import { run, runSync, sink, source } from 'typed-ifc/trusted';
-import { atMost, checkSameResult, medians, times } from './measure.js';
-import type { Row, Work } from './measure.js';
+import { atMost, race, times } from './measure.js';
+import type { Row } from './measure.js';
 
 const STEPS = 20_000;
 const hr = tag('hr');
@@ -47,7 +47,7 @@ const loop = LIO.gen(function* () {
 const effectLoop = Effect.gen(function* () {
   let total = 0;
   for (let step = 0; step < STEPS; step++) {
-    total += yield* Effect.sync(get);
+    total += yield* Effect.succeed(cell.value);
     yield* Effect.sync(() => {
       put(total);
     });
@@ -99,11 +99,6 @@ function effectShortRuns(): number {
   return total;
 }
 
-async function race<Name extends string>(tasks: Record<Name, Work>): Promise<Record<Name, number>> {
-  await checkSameResult(tasks);
-  return medians(tasks);
-}
-
 export async function runs(): Promise<Row[]> {
   const chains = await race({
     ours: () => runSync(chain(STEPS, 0), { observer }),
@@ -126,7 +121,11 @@ export async function runs(): Promise<Row[]> {
       chains.ours / chains.effect,
       0.5,
     ),
-    atMost('`gen` loop of `unlabel` and `write`, to `Effect.gen`', loops.ours / loops.effect, 0.8),
+    atMost(
+      '`gen` loop of `unlabel` and `write`, to `Effect.gen` over `succeed` and `sync`',
+      loops.ours / loops.effect,
+      0.8,
+    ),
     { work: 'the same loop, to plain `await`', result: times(loops.ours / loops.plain) },
     atMost('the same loop, monitor on to off', loops.ours / loops.off, 1.1),
     atMost('two-step runs, to `Effect.runSync`', short.ours / short.effect, 0.6),

@@ -1,9 +1,10 @@
 // An application runs every kind of operation, and then the engine can specialize on none.
 import { Effect, Ref } from 'effect';
-import { interpretMany } from '../evidence/programs/evidence.js';
+import { interpretMany, runManyAsyncClients } from '../evidence/programs/evidence.js';
 
 export async function runEveryOperation(): Promise<void> {
   await interpretMany(2000);
+  await runManyAsyncClients(200);
   const everything = Effect.gen(function* () {
     const ref = yield* Ref.make(0);
     yield* Ref.update(ref, (n) => n + 1);

@@ -79,6 +79,10 @@ class ClientWriter {
         Number(this.mayRelease),
         () => `send(teller, ${this.#value('labeled num')})`,
       ],
+      'confine a failure that a secret chooses': [
+        1,
+        () => `confine(${this.#target()}, toLabeled(A, unlabel(xA).bind((n) => write(brittle, n))).bind(() => ${confined()}))`,
+      ],
       confine: [6, () => `confine(${this.#target()}, LIO.of(0).bind(() => ${confined()}))`],
     });
   }

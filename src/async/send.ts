@@ -28,7 +28,7 @@ async function exchange(fiber: Fiber, to: object, given: unknown): Promise<unkno
   let result: unknown;
   try {
     // Unsent, thrown or returned, it takes one turn: the order of later writes must not tell which.
-    result = await (failure ? undefined : attempt(to, port, value));
+    result = await (failure ? undefined : attempt(port, value));
   } catch (thrown) {
     answer = SEND.threw;
     result = thrown;
@@ -40,8 +40,8 @@ async function exchange(fiber: Fiber, to: object, given: unknown): Promise<unkno
   }
 }
 
-function attempt(to: object, { perform }: Port, request: unknown): unknown {
-  watcher.spy?.()?.(to, request);
+function attempt({ handle, perform }: Port, request: unknown): unknown {
+  watcher.spy?.()?.(handle, request);
   try {
     return perform(request);
   } catch (thrown) {

@@ -15,8 +15,8 @@ const BAD_DESIGNS = [
   ...inFile('runtime/programs/monitor.ts', [
     [
       'ordinary code starts inside a secret callback',
-      'if (!secretsSeen()) return fiber;',
-      'return fiber;',
+      'if (!secretsSeen()) return ORDINARY;',
+      'return ORDINARY;',
     ],
     [
       'a sink’s failure ends all of a confined program',

@@ -16,11 +16,11 @@ import type { ReplyFrom } from './reply.js';
 
 const FORWARD = /* @__PURE__ */ replies('forward');
 
-function toPort(fiber: Fiber, handle: object, port: Port, given: unknown): unknown {
+function toPort(fiber: Fiber, port: Port, given: unknown): unknown {
   guardWrite(fiber, port.label, 'forward', port.name);
   const { value, failure } = open(fiber, port.label, given, 'forward', port.name);
   if (failure) return FORWARD.unsent(fiber, port, failure);
-  fiber.run.spy?.(handle, value);
+  fiber.run.spy?.(port.handle, value);
   return invoke(fiber, port, value, FORWARD);
 }
 
@@ -47,5 +47,5 @@ export function forward<To extends AnyPlace, V extends Openable<InputOf<To>>>(
   const kind = kindOfHandle(to);
   if (kind === 'Ref') return act((fiber) => toCell(fiber, to, inside(kind, to), value));
   if (kind !== 'Sink' && kind !== 'Service') expected('a sink, a service or a Ref', to);
-  return act((fiber) => toPort(fiber, to, inside(kind, to), value));
+  return act(toPort, inside<Port>(kind, to), value);
 }

@@ -67,17 +67,21 @@ class SealedLabeled {
     return '[Labeled]';
   }
 
-  static open(v: unknown): Contents | undefined {
-    return isObject(v) && #contents in v ? v.#contents : undefined;
+  static open(v: unknown): Contents {
+    return isObject(v) && #contents in v ? v.#contents : expected('a labeled value, from label(l, value)', v);
+  }
+
+  // Apart from `open`, which stays quick because the engine sees only labeled values there.
+  static is(v: object): boolean {
+    return #contents in v;
   }
 }
 seal(SealedLabeled);
 
-export const contentsIn = (v: unknown): Contents | undefined => SealedLabeled.open(v);
+export const contentsOf = (v: unknown): Contents => SealedLabeled.open(v);
 
-export function contentsOf(v: unknown): Contents {
-  return SealedLabeled.open(v) ?? expected('a labeled value, from label(l, value)', v);
-}
+export const contentsIn = (v: unknown): Contents | undefined =>
+  isObject(v) && SealedLabeled.is(v) ? contentsOf(v) : undefined;
 
 export function toLabeledValue<L extends string, A>(
   label: Formula,

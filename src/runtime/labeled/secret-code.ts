@@ -24,7 +24,6 @@ export function calledBy<T>(caller: Caller, code: () => T): T {
 
 /** All that the running code may have seen, or nothing if it is ordinary or trusted code. */
 export function secretsSeen(): Formula | undefined {
-  const innermost = callers.at(-1);
-  if (!innermost || innermost.isInTrustedCode) return undefined;
+  if (callers.length === 0 || callers.at(-1)?.isInTrustedCode) return undefined;
   return callers.map(({ label }) => label).reduce(conjoin);
 }

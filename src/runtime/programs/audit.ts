@@ -45,6 +45,7 @@ export function audit(
   name?: string,
   code?: string,
 ): void {
+  if (!fiber.run.audit && subscriptions.size === 0) return;
   const event = (): AnyAuditEvent => ({
     kind,
     operation,

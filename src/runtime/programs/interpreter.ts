@@ -7,7 +7,7 @@ import { PENDING } from './fiber.js';
 import type { Fiber } from './fiber.js';
 import { expected, silenced } from '../plumbing/misuse.js';
 import type { Callback } from '../plumbing/misuse.js';
-import { Delegation, Op, Program, programOf } from './program.js';
+import { Delegation, of, Op, Program, programOf } from './program.js';
 import type { Handler } from './program.js';
 import type { Action } from './action.js';
 
@@ -22,12 +22,32 @@ function start(body: Callback): Steps {
 
 function yielded(step: unknown): Program {
   return step instanceof Delegation
-    ? programOf(step.program)
+    ? step.program
     : expected('yield* before an LIO, not yield', step);
 }
 
 const perform = (fiber: Fiber, step: Program): unknown =>
-  (Program.first(step) as Action)(fiber, Program.second(step));
+  (Program.first(step) as Action)(fiber, Program.second(step), Program.third(step));
+
+/**
+ * Feeds a generator for as long as it yields single steps, which need no frame. Gives the program to
+ * go on with, or nothing if a step waits.
+ */
+function iterate(fiber: Fiber, frame: Program, value: unknown, failure?: LIOError): Program | undefined {
+  const steps = Program.first(frame) as Steps;
+  let step = failure ? steps.throw(failure) : steps.next(value);
+  // If the generator throws from here on, its frame hands that back to it, and it throws it again.
+  fiber.stack.push(frame);
+  while (!step.done) {
+    const program = yielded(step.value);
+    if (Program.op(program) !== Op.Act) return program;
+    const result = perform(fiber, program);
+    if (result === PENDING) return undefined;
+    step = steps.next(result);
+  }
+  fiber.stack.pop();
+  return of(silenced(step.value));
+}
 
 /** Pops frames up to the nearest one that handles a failure, and adds the context passed. */
 function unwind(fiber: Fiber, failure: LIOError): LIOError {
@@ -96,14 +116,8 @@ function proceed(fiber: Fiber, program: Program | undefined, failure?: LIOError)
     if (op === Op.Bind) {
       program = programOf((second as Callback)(value));
     } else if (op === Op.Resume) {
-      const steps = Program.first(frame) as Steps;
-      const step = failure ? steps.throw(failure) : steps.next(value);
-      if (step.done) {
-        value = silenced(step.value);
-      } else {
-        stack.push(frame);
-        program = yielded(step.value);
-      }
+      program = iterate(fiber, frame, value, failure);
+      if (!program) return false;
     } else if (op === Op.Map) {
       value = silenced((second as Callback)(value));
     } else if (op === Op.Settle || op === Op.Enclose) {

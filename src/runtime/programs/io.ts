@@ -51,6 +51,19 @@ function readFrom(fiber: Fiber, port: Port): unknown {
   return invoke(fiber, port, undefined, READ);
 }
 
+function writeTo(fiber: Fiber, port: Port, value: unknown): unknown {
+  guardWrite(fiber, port.label, 'write', port.name);
+  fiber.run.spy?.(port.handle, value);
+  return invoke(fiber, port, withFailuresThawed(value), WRITE);
+}
+
+function callTo(fiber: Fiber, port: Port, request: unknown): unknown {
+  guardWrite(fiber, port.label, 'call', port.name);
+  if (!fiber.run.faceted) taint(fiber, port.reply, 'call', port.name);
+  fiber.run.spy?.(port.handle, request);
+  return invoke(fiber, port, withFailuresThawed(request), CALL);
+}
+
 /**
  * Raises the current label to cover a source, and gives its value.
  * @example
@@ -70,12 +83,7 @@ export function write<L extends string, A, P extends string = string>(
   to: Sink<L, A, P>,
   value: NoInfer<A>,
 ): LIO<never, void, L> {
-  const port = inside<Port>('Sink', to);
-  return act((fiber) => {
-    guardWrite(fiber, port.label, 'write', port.name);
-    fiber.run.spy?.(to, value);
-    return invoke(fiber, port, withFailuresThawed(value), WRITE);
-  });
+  return act(writeTo, inside<Port>('Sink', to), value);
 }
 
 /**
@@ -93,11 +101,5 @@ export function call<L extends string, Request, Reply, R extends string, P exten
   request: NoInfer<Request>,
 ): LIO<P | R, Reply, L>;
 export function call(to: object, request?: unknown): unknown {
-  const port = inside<Port>('Service', to);
-  return act((fiber) => {
-    guardWrite(fiber, port.label, 'call', port.name);
-    if (!fiber.run.faceted) taint(fiber, port.reply, 'call', port.name);
-    fiber.run.spy?.(to, request);
-    return invoke(fiber, port, withFailuresThawed(request), CALL);
-  });
+  return act(callTo, inside<Port>('Service', to), request);
 }

@@ -17,6 +17,9 @@ import type { Grant, Port } from './places.js';
 /** Code that runs outside any program: ordinary code, and the pure `relabel` and `narrow`. */
 const OUTSIDE = /* @__PURE__ */ newRun({});
 
+/** Ordinary code reads nothing, so one fiber serves all of it. */
+const ORDINARY = /* @__PURE__ */ Object.freeze(/* @__PURE__ */ newFiber(OUTSIDE, undefined, BOTTOM));
+
 /** The compiler cannot check a run-time label, so with the monitor off nobody would. */
 export function admit(run: Run, l: Formula): void {
   if (l.dynamic && !run.monitor) {
@@ -58,8 +61,8 @@ export const pureFiber = (): Fiber => newFiber(OUTSIDE, undefined, secretsSeen()
 
 /** Ordinary code has opened nothing, so it is at `Public`. That is false inside a secret callback. */
 export function ordinaryFiber(operation: string): Fiber {
+  if (!secretsSeen()) return ORDINARY;
   const fiber = pureFiber();
-  if (!secretsSeen()) return fiber;
   audit(fiber, 'refusal', fiber.label, BOTTOM, operation);
   const message = `${operation} refused: it was called inside a callback that sees secrets, so that it runs at all may be a leak. Return the value from the callback, and call it outside.`;
   throw failure('ifc', message, fiber.label);
@@ -191,7 +194,7 @@ export function release(
 /** Trusted code has said that `to` may see this much of what a port knows. Gives whether that is news. */
 export function releaseFrom(fiber: Fiber, port: Port, to: Formula, operation: string): boolean {
   if (flows(port.knows, to)) return false;
-  audit(raised(fiber, to), 'release', port.knows, to, operation, port.name);
+  audit(to === BOTTOM ? fiber : raised(fiber, to), 'release', port.knows, to, operation, port.name);
   return true;
 }
 

@@ -4,6 +4,8 @@ import type { Callback } from '../plumbing/misuse.js';
 
 export interface Port {
   readonly kind: 'Source' | 'Sink' | 'Service';
+  /** What users hold. */
+  handle: object;
   readonly perform: Callback;
   /** What the far side may see, or for a source what it gives. */
   readonly label: Formula;

@@ -8,6 +8,7 @@ import { formulaOf } from '../labels/label.js';
 import { nameIn, toHandle } from '../plumbing/handle.js';
 import type { Named } from '../plumbing/handle.js';
 import { callback } from '../plumbing/misuse.js';
+import { typed } from '../plumbing/seal.js';
 import type { Port } from './places.js';
 
 /**
@@ -74,7 +75,7 @@ function portOf(
   perform: unknown,
   options: Named & { readonly [Option in LabelOption | 'code']?: unknown },
   known: readonly string[],
-): Port {
+): object {
   const label = formulaOf(l);
   const name = nameIn(options, ...known);
   // `returns: undefined` is refused: a failed look-up must not drop a label.
@@ -82,8 +83,9 @@ function portOf(
     option in options ? formulaOf(options[option]) : undefined;
   const [returns = BOTTOM, reply] = [given('returns'), given('reply')];
   const knows = conjoin(label, returns);
-  return {
+  const port: Port = {
     kind,
+    handle: {},
     perform: callback(perform),
     label,
     knows,
@@ -93,6 +95,8 @@ function portOf(
     code: options.code === undefined ? undefined : callback(options.code),
     name,
   };
+  port.handle = toHandle(kind, port);
+  return port.handle;
 }
 
 /**
@@ -108,7 +112,7 @@ export function source<L extends string, A>(
 ): Source<L, Awaited<A>> {
   const produce = callback(get);
   const perform = (_: unknown, signal?: unknown): unknown => produce(signal);
-  return toHandle('Source', portOf('Source', l, perform, options, []));
+  return typed(portOf('Source', l, perform, options, []));
 }
 
 /**
@@ -122,7 +126,7 @@ export function sink<L extends string, A, P extends string = string>(
   put: (value: A, signal?: Signal) => unknown,
   options: PortOptions<P> = {},
 ): Sink<L, A, NoInfer<P>> {
-  return toHandle('Sink', portOf('Sink', l, put, options, ['reply', 'failure', 'code']));
+  return typed(portOf('Sink', l, put, options, ['reply', 'failure', 'code']));
 }
 
 /**
@@ -145,5 +149,5 @@ export function service<
   options: PortOptions<P> & { readonly returns?: Label<R> } = {},
 ): Service<L, Request, Awaited<Reply>, NoInfer<R>, NoInfer<P>> {
   const known = ['returns', 'reply', 'failure', 'code'];
-  return toHandle('Service', portOf('Service', l, handle, options, known));
+  return typed(portOf('Service', l, handle, options, known));
 }

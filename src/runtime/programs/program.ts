@@ -3,11 +3,11 @@ import type { LIOError } from '../labeled/error.js';
 import { callback, expected, isObject } from '../plumbing/misuse.js';
 import { seal } from '../plumbing/seal.js';
 
-/** The kind of a node. Each comment gives its two operands. */
+/** The kind of a node. Each comment gives its parts. */
 export const enum Op {
   /** The value. */
   Of,
-  /** An `Action`, and its operand. */
+  /** An `Action`, and its two operands. */
   Act,
   /** A generator function. */
   Gen,
@@ -32,11 +32,13 @@ export class Program {
   readonly #op: Op;
   readonly #first: unknown;
   readonly #second: unknown;
+  readonly #third: unknown;
 
-  constructor(op: Op, first: unknown, second?: unknown) {
+  constructor(op: Op, first: unknown, second?: unknown, third?: unknown) {
     this.#op = op;
     this.#first = first;
     this.#second = second;
+    this.#third = third;
   }
 
   bind(next: unknown): Program {
@@ -86,6 +88,10 @@ export class Program {
 
   static second(m: Program): unknown {
     return m.#second;
+  }
+
+  static third(m: Program): unknown {
+    return m.#third;
   }
 }
 seal(Program);
