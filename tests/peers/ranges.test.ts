@@ -11,6 +11,17 @@ const project = workspace();
 
 /** For each peer, a program in `uses`, and what it prints. */
 const PRINTS = {
+  kysely: [
+    'insert: [{"id":2,"owner":"ada","text":"[Labeled]"}]',
+    'no filter: [{"id":2,"owner":"ada","text":"of ada"}]',
+    'nested: [{"id":"ada","notes":[{"text":"of ada"}]},{"id":"bo","notes":[]}]',
+    'view: [{"id":2}]',
+    'whole row: rejected, ifc',
+    'sort: rejected, ifc',
+    'raw: rejected, ifc',
+    'takeover: rejected, 23505',
+    'stored: [{"text":"of bo"},{"text":"changed"}]',
+  ],
   jose: [
     'pinned: 5200',
     'rotated: 5200 at 1970-01-01T00:00:00.000Z, bytes 0,251,255',
@@ -34,6 +45,7 @@ const files = {
   ...Object.fromEntries(
     [
       ...Object.keys(PRINTS).map((peer) => `tests/peers/uses/${peer}.ts`),
+      'evidence/database/pglite.ts',
       'tests/fixtures/sealed-ifc1.json',
       'type-tests/policy.ts',
       'type-tests/secure.ts',
@@ -52,7 +64,7 @@ const files = {
 
 test('no peer is without a test', () => {
   expect(Object.keys(manifest.peerDependencies).sort()).toEqual(
-    ['eslint', 'typescript', 'typescript-eslint', 'kysely', ...Object.keys(PRINTS)].sort(),
+    ['eslint', 'typescript', 'typescript-eslint', ...Object.keys(PRINTS)].sort(),
   );
 });
 
