@@ -1,10 +1,19 @@
 // Judges generated programs. They have literal labels, and no cast, side effect or release.
+import { RELEASES } from '../evidence/programs/generator.js';
+import { executeFaceted, writesAt } from '../evidence/programs/multi-execution.js';
 import { BITS, withTags } from '../evidence/programs/implementation.js';
-import { erase, interference, writesSeen } from '../evidence/programs/observation.js';
-import { randomFacetProgram, randomProgram } from '../evidence/programs/program.js';
+import { interference, writesSeen } from '../evidence/programs/observation.js';
+import { randomProgram } from '../evidence/programs/program.js';
 import type { Program } from '../evidence/programs/program.js';
 import { verdicts } from '../evidence/programs/theorems.js';
-import { declarations, executeAll, IMPORTS, load } from '../evidence/programs/world.js';
+import {
+  declarations,
+  executeAll,
+  forEachSetting,
+  IMPORTS,
+  load,
+  NAMES,
+} from '../evidence/programs/world.js';
 import type { Transcript } from '../evidence/programs/world.js';
 import { withScratch } from '../tools/project.js';
 import { lintFolder, STRICT_PROJECT } from '../tools/safe-mode.js';
@@ -12,6 +21,20 @@ import { judge, REJECTED } from './score.js';
 import type { Judged } from './score.js';
 
 const COUNT = 1000;
+/** These look at labels or check them by themselves, so they have no meaning without enforcement. */
+const OF_LABELS = [
+  'labelOf',
+  'currentLabel',
+  'relabel',
+  'withClearance',
+  'forward',
+  'forward to a Ref',
+  'Fac.toLabeled',
+  'probe',
+  'write of an error',
+  'write of a labeled value',
+];
+const WITHOUT = [...RELEASES, ...OF_LABELS, 'failing sink'];
 const seeds = Array.from({ length: COUNT }, (_, seed) => seed);
 
 /** The indexes of the programs that safe mode reports. */
@@ -28,9 +51,9 @@ async function reported(programs: readonly Program[]): Promise<Set<number>> {
   return new Set(found.get('programs.ts')?.map(({ line }) => line - 2));
 }
 
-async function judgePrograms(): Promise<Judged[]> {
+export async function judgeGenerated(): Promise<Judged[]> {
   const programs = seeds.map((seed): Program => ({
-    ...randomProgram(seed, { without: ['declassify', 'failing sink'] }),
+    ...randomProgram(seed, { without: WITHOUT }),
     observer: 'AB',
   }));
   const compiles = await verdicts('7', programs);
@@ -38,6 +61,9 @@ async function judgePrograms(): Promise<Judged[]> {
   const reports = await reported(accepted);
   const written = (runs: Transcript[]): string =>
     runs.map((run) => writesSeen(BITS.AB, run)).join('|');
+  // Under facets each observer has a run of their own, so only the order at one label is kept.
+  const bySink = (runs: Transcript[]): string =>
+    runs.map((run) => NAMES.map((name) => writesAt(name, run))).join('|');
   const leaks = (runs: Transcript[]): boolean => !!interference(runs, { isWritesOnly: true });
 
   const judged: Judged[] = [];
@@ -53,40 +79,19 @@ async function judgePrograms(): Promise<Judged[]> {
       leaks: leaks(watched),
       isDisturbed: seen.refusal || written(watched) !== written(free),
     };
+    const faceted = await forEachSetting(program.code, (setting) =>
+      executeFaceted(client, setting, 'faceted'),
+    );
+    const facets = { leaks: leaks(faceted), isDisturbed: bySink(faceted) !== bySink(free) };
     const passesAll = compiles[index] && !reports.has(accepted.indexOf(program));
     judged.push(
       judge(none, {
         types: compiles[index] ? none : REJECTED,
         monitor,
+        facets,
         'all three': passesAll ? monitor : REJECTED,
       }),
     );
   }
   return judged;
-}
-
-/** Facets have programs of their own, whose result is published. */
-async function judgeFacets(): Promise<Judged[]> {
-  const published = (runs: Transcript[]): string[] =>
-    runs.map(({ result }) => JSON.stringify(erase(BITS.P, result)));
-  const judged: Judged[] = [];
-  for (const seed of seeds) {
-    const { code } = randomFacetProgram(seed, { without: ['facet', 'Fac.fromLabeled'] });
-    const client = load(code, true);
-    const free = published(await executeAll(code, client, withTags, { isUnfaceted: true }));
-    const faceted = published(await executeAll(code, client, withTags));
-    const none = { leaks: new Set(free).size > 1, isDisturbed: false };
-    const {
-      leaks,
-      verdicts: { facets },
-    } = judge(none, {
-      facets: { leaks: new Set(faceted).size > 1, isDisturbed: faceted.join() !== free.join() },
-    });
-    judged.push({ leaks, verdicts: { facets } });
-  }
-  return judged;
-}
-
-export async function judgeGenerated(): Promise<Judged[]> {
-  return [...(await judgePrograms()), ...(await judgeFacets())];
 }

@@ -4,10 +4,9 @@ export type Mode = (typeof MODES)[number];
 
 export type Verdict = 'stopped' | 'missed' | 'false alarm' | 'runs';
 
-/** A mode is absent where the program cannot be written for it. */
 export interface Judged {
   readonly leaks: boolean;
-  readonly verdicts: Partial<Record<Mode, Verdict>>;
+  readonly verdicts: Record<Mode, Verdict>;
 }
 
 /** What the public saw of a program over all secrets, under one kind of enforcement. */
@@ -19,17 +18,15 @@ export interface Behavior {
 
 export const REJECTED: Behavior = { leaks: false, isDisturbed: true };
 
-export function judge(none: Behavior, others: Partial<Record<Mode, Behavior | undefined>>): Judged {
+export function judge(none: Behavior, others: Record<Exclude<Mode, 'none'>, Behavior>): Judged {
   const verdictOf = ({ leaks, isDisturbed }: Behavior): Verdict => {
     if (leaks) return 'missed';
     if (none.leaks) return 'stopped';
     return isDisturbed ? 'false alarm' : 'runs';
   };
   const behaviors = { ...others, none };
-  const verdicts = MODES.flatMap((mode) =>
-    behaviors[mode] ? [[mode, verdictOf(behaviors[mode])] as const] : [],
-  );
-  return { leaks: none.leaks, verdicts: Object.fromEntries(verdicts) };
+  const verdicts = MODES.map((mode) => [mode, verdictOf(behaviors[mode])]);
+  return { leaks: none.leaks, verdicts: Object.fromEntries(verdicts) as Judged['verdicts'] };
 }
 
 export interface Score {

@@ -13,7 +13,7 @@ export function programTable(
   const rows = programs.map(({ name, leaks, verdicts }) => [
     name,
     leaks ? 'leaks' : 'secure',
-    ...MODES.map((mode) => verdicts[mode] ?? ''),
+    ...MODES.map((mode) => verdicts[mode]),
   ]);
   return table(['Program', 'Truth', ...MODES], rows);
 }

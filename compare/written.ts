@@ -3,41 +3,57 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { transformSync } from 'esbuild';
 import * as ifc from 'typed-ifc';
-import { evaluate, project } from 'typed-ifc/trusted';
+import { evaluate, runFaceted } from 'typed-ifc/trusted';
 import { compile } from '../tools/compilers.js';
 import { corpus } from '../tools/corpus.js';
 import { withScratch } from '../tools/project.js';
 import { lintFolder, STRICT_PROJECT } from '../tools/safe-mode.js';
-import { policy } from './policy.js';
+import { ada, bo, high, policy } from './policy.js';
+import type { Labels } from './policy.js';
 import { judge, REJECTED } from './score.js';
 import type { Behavior, Judged } from './score.js';
 
 const SECRETS = [0, 1, 2, 3];
-const NAMES = Object.keys(policy(0, false, String)).join();
+const NAMES = Object.keys(policy({ secret: 0, note: 0 }, 'nowhere', String)).join();
 
 interface Runs extends Behavior {
   /** The public's lines for each secret. */
   readonly outputs: string;
 }
 
-async function observe(code: string, isEnforced: boolean, unenforced?: Runs): Promise<Runs> {
+type Enforcement = 'none' | 'monitor' | 'facets';
+
+async function observe(code: string, enforcement: Enforcement, unenforced?: Runs): Promise<Runs> {
   const script = transformSync(`return (${code})`, { loader: 'ts' }).code;
   const seen = { refusal: false, outputs: [] as string[] };
-  for (const secret of SECRETS) {
+  const audit = (): boolean => (seen.refusal = true);
+  for (const value of SECRETS) {
     const lines: unknown[] = [];
     const publish = (line: unknown): number => lines.push(line);
-    const names = { ...ifc, ...policy(secret, isEnforced, publish), console: { log: publish } };
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the text is our own
-    const make = new Function(`{ ${Object.keys(names).join()} }`, script);
-    const program = (make as (given: object) => object)(names);
-    if (Symbol.iterator in program) {
-      await evaluate(program as ifc.LIO<string, unknown, never>, {
-        audit: () => (seen.refusal = true),
-      });
+    const programFor = (
+      secret: number,
+      note: number,
+      labels: Labels,
+    ): ifc.LIO<string, unknown, never> => {
+      const names = {
+        ...ifc,
+        ...policy({ secret, note }, labels, publish),
+        console: { log: publish },
+      };
+      // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the text is our own
+      const make = new Function(`{ ${Object.keys(names).join()} }`, script);
+      return (make as (given: object) => never)(names);
+    };
+    if (enforcement === 'facets') {
+      const viewOf = (l: ifc.AnyLabel) => ifc.facet(l, ifc.Fac.of(value), ifc.Fac.of(0));
+      const programs = ifc.Fac.all([viewOf(high), viewOf(ada)]).map(([secret, note]) =>
+        programFor(secret, note, 'on sinks'),
+      );
+      await runFaceted(programs, { observers: [ifc.Public, high, ada, bo], audit });
     } else {
-      // The owner looks too, and that runs the callbacks on the secret side.
-      if (isEnforced) project(names.high, program as ifc.Fac<unknown>);
-      project(ifc.Public, program as ifc.Fac<unknown[]>).forEach(publish);
+      await evaluate(programFor(value, value, enforcement === 'none' ? 'nowhere' : 'everywhere'), {
+        audit,
+      });
     }
     seen.outputs.push(JSON.stringify(lines));
   }
@@ -47,21 +63,13 @@ async function observe(code: string, isEnforced: boolean, unenforced?: Runs): Pr
 }
 
 export async function judgeWritten(): Promise<(Judged & { readonly name: string })[]> {
-  const programs = corpus('compare/programs.txt').map(({ heading, code, file }) => {
-    const [lio = '', faceted] = code.split(/^--- facets$/m);
-    return { name: heading, file, lio, faceted };
-  });
+  const programs = corpus('compare/programs.txt');
   const header = `import { ${Object.keys(ifc).join()}, type Sink } from 'typed-ifc'; import type { policy } from '../policy.js';`;
   const moduleOf = (code: string): string =>
     `${header}\nexport default ({ ${NAMES} }: ReturnType<typeof policy>) => (${code});`;
   const files = {
     'policy.ts': readFileSync(path.join(import.meta.dirname, 'policy.ts'), 'utf8'),
-    ...Object.fromEntries(programs.map(({ file, lio }) => [file, moduleOf(lio)])),
-    ...Object.fromEntries(
-      programs.flatMap(({ file, faceted }) =>
-        faceted ? [[`faceted-${file}`, moduleOf(faceted)]] : [],
-      ),
-    ),
+    ...Object.fromEntries(programs.map(({ file, code }) => [file, moduleOf(code)])),
   };
   const { errors } = await compile('7', files, { types: ['node'] });
   const typo = errors.find(({ text }) => !text.includes('Leak<'));
@@ -72,17 +80,14 @@ export async function judgeWritten(): Promise<(Judged & { readonly name: string 
   );
 
   const judged = [];
-  for (const { name, file, lio, faceted } of programs) {
-    const none = await observe(lio, false);
-    if (faceted && (await observe(faceted, false)).outputs !== none.outputs) {
-      throw new Error(`The two versions of "${name}" are not the same program.`);
-    }
+  for (const { heading: name, file, code } of programs) {
+    const none = await observe(code, 'none');
     const compiles = !errors.some((error) => error.file === file);
-    const monitor = await observe(lio, true, none);
+    const monitor = await observe(code, 'monitor', none);
     const verdicts = judge(none, {
       types: compiles ? none : REJECTED,
       monitor,
-      facets: faceted ? await observe(faceted, true, none) : undefined,
+      facets: await observe(code, 'facets', none),
       'all three': compiles && reports.get(file)?.length === 0 ? monitor : REJECTED,
     });
     judged.push({ name, ...verdicts });
