@@ -1,1 +1,1 @@
-await (process.argv.length > 2 ? import('./verdict/main.js') : import('./payroll/main.js'));
+await (process.argv.length > 2 ? import('./verdict/main.js') : import('./users/main.js'));

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import ts from 'typescript';
-
-const root = path.resolve(import.meta.dirname, '..', '..');
+import { entries } from '../../tools/entries.js';
+import { dist, root } from '../../tools/project.js';
 
 const options: ts.CompilerOptions = {
   strict: true,
@@ -15,17 +15,18 @@ const options: ts.CompilerOptions = {
   types: ['node'],
   typeRoots: [path.join(root, 'node_modules', '@types')],
   // The file may lie outside this package.
-  paths: {
-    'typed-ifc': [path.join(root, 'dist', 'index.d.ts')],
-    'typed-ifc/trusted': [path.join(root, 'dist', 'trusted.d.ts')],
-  },
+  paths: Object.fromEntries(
+    entries.map(({ name, module }) => [name, [path.join(dist, `${module}.d.ts`)]]),
+  ),
 };
 
 /** What `tsc --strict` prints for a file, or nothing if it compiles. */
 export function compilerErrors(file: string): string | undefined {
   const found = ts.getPreEmitDiagnostics(ts.createProgram([file], options));
   if (found.length === 0) return undefined;
-  const text = ts.formatDiagnosticsWithColorAndContext(found, {
+  // What is related points into the library's own declarations.
+  const own = found.map((diagnostic) => ({ ...diagnostic, relatedInformation: undefined }));
+  const text = ts.formatDiagnosticsWithColorAndContext(own, {
     getCurrentDirectory: () => process.env['INIT_CWD'] ?? process.cwd(),
     getCanonicalFileName: (name) => name,
     getNewLine: () => '\n',

@@ -36,8 +36,11 @@ function monitorVerdict(failures: readonly unknown[]): [text: string, status: nu
       error instanceof LIOError && error.cause instanceof Error ? ` (${error.cause.name})` : '';
     return [`no verdict, because the file failed: ${String(error)}${cause}`, NO_VERDICT];
   }
-  if (watch.runs > 0) return ['accepted, on this run', 0];
-  return ['no verdict, because nothing ran. Export an LIO as default, or call run.', NO_VERDICT];
+  if (watch.uses > 0) return ['accepted, on this run', 0];
+  return [
+    'no verdict, because nothing ran. Call send, reveal or run, or export an LIO as default.',
+    NO_VERDICT,
+  ];
 }
 
 const file = chosenFile();

@@ -17,8 +17,17 @@ function tsx(...args: string[]) {
   return { status, output: stdout + stderr };
 }
 
-test('the payroll example shows the error, the refusal, the output and three views', () => {
+test('npm start shows the compile error, the refusal, and a forgotten filter that does no harm', () => {
   const { status, output } = tsx('examples/start.ts');
+  expect(output).toMatch(
+    /'hash'[^]*Leak<"password", "may not flow to", `user:[^]*ada@example.com[^]*reveal refused/,
+  );
+  expect(output).toContain('Ada: [{"owner":"ada","text":"Buy milk"}]\n');
+  expect([status, /scrypt|bo@/.test(output)]).toEqual([0, false]);
+});
+
+test('the payroll example shows the error, the refusal, the output and three views', () => {
+  const { status, output } = tsx('examples/payroll/main.ts');
   expect(output).toMatch(
     /Leak<"hr", "may not flow to", Public>[^]*write \(log\) refused[^]*total 15400/,
   );
@@ -41,7 +50,7 @@ describe('the verdict on a file outside the checkout', () => {
 
   const header = `import { dynamic, label, LIO, Public, tag, unlabel, write } from 'typed-ifc';
     import { run, sink } from 'typed-ifc/trusted';
-    const key = tag('key'), log = sink(Public, console.log);\n`;
+    const key = tag('key'), log = sink(Public, (line: unknown) => console.log(line));\n`;
   const secure = `${header}export default write(log, 'héllo');`;
 
   test.each([
@@ -69,6 +78,12 @@ describe('the verdict on a file outside the checkout', () => {
       Buffer.from(secure, 'latin1'),
       /no verdict.*save it as UTF-8/,
       2,
+    ],
+    [
+      'ordinary code that sends',
+      `${header}import { send } from 'typed-ifc/async'; await send(log, 'sent');`,
+      /^compiler: accepted\nsent\nmonitor: accepted/,
+      0,
     ],
     ['a file that runs nothing', header, /no verdict, because nothing ran/, 2],
     [
