@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { sh, tsconfig } from '../package/consumer.js';
-import { textOf } from '../package/samples.js';
+import { samplesOf, textOf } from '../package/samples.js';
 import { highest, lowest, type Versions } from './ends.js';
 import { asInRoot, manifest, workspace } from './workspace.js';
 
@@ -52,6 +52,13 @@ const files = {
     ].map((file) => [file, textOf(file)]),
   ),
   'safe.config.js': config("safe({ files: ['src/app'], trusted: ['src/policy.ts'] })"),
+  'recommended.config.js': config("recommended({ trusted: ['src/**/policy.ts'], pure: ['zod'] })"),
+  // Ordinary code, of which the linter must say nothing.
+  ...Object.fromEntries(
+    samplesOf('docs/recipes.md')
+      .filter(({ file }) => /policy|handlers/.test(file))
+      .map(({ file, code }) => [`src/${file}`, code]),
+  ),
   'src/policy.ts': `import { label, tag } from 'typed-ifc';
     export const secret = label(tag('hr'), 1);`,
   'src/app/pure.ts': `import { secret } from '../policy.js';
@@ -88,7 +95,7 @@ describe.each([
         aliasOf(name) === name ? `${name}@${version}` : `${aliasOf(name)}@npm:${name}@${version}`,
       ),
       `node@${nodeRange}`,
-      asInRoot('@electric-sql/pglite'),
+      ...['@electric-sql/pglite', 'zod'].map(asInRoot),
     ]);
     // It fails if a secure program is refused, or a leak is not.
     await node(`node_modules/${aliasOf('typescript')}/bin/tsc`);
@@ -104,19 +111,23 @@ describe.each([
     expect((await node(`out/tests/peers/uses/${peer}.js`)).trimEnd().split('\n')).toEqual(lines);
   });
 
-  test.for(['safe'])('ifc.%s reports the two leaks, and nothing else', async (mode) => {
-    const report = `${mode}.json`;
-    const options = ['--config', `${mode}.config.js`, '--format', 'json', '-o', report];
-    await expect(node('node_modules/eslint/bin/eslint.js', ...options, 'src')).rejects.toThrow();
-    const results = JSON.parse(readFileSync(path.join(folder, report), 'utf8')) as {
-      filePath: string;
-      messages: { line: number; ruleId: string | null }[];
-    }[];
-    const found = results.flatMap(({ filePath, messages }) =>
-      messages.map(
-        ({ line, ruleId }) => `${path.basename(filePath)}:${line} ${String(ruleId?.split('/')[0])}`,
-      ),
-    );
-    expect([...new Set(found)]).toEqual(['leak.ts:3 ifc', 'leak.ts:4 ifc']);
-  });
+  test.for(['safe', 'recommended'])(
+    'ifc.%s reports the two leaks, and nothing else',
+    async (mode) => {
+      const report = `${mode}.json`;
+      const options = ['--config', `${mode}.config.js`, '--format', 'json', '-o', report];
+      await expect(node('node_modules/eslint/bin/eslint.js', ...options, 'src')).rejects.toThrow();
+      const results = JSON.parse(readFileSync(path.join(folder, report), 'utf8')) as {
+        filePath: string;
+        messages: { line: number; ruleId: string | null }[];
+      }[];
+      const found = results.flatMap(({ filePath, messages }) =>
+        messages.map(
+          ({ line, ruleId }) =>
+            `${path.basename(filePath)}:${line} ${String(ruleId?.split('/')[0])}`,
+        ),
+      );
+      expect([...new Set(found)]).toEqual(['leak.ts:3 ifc', 'leak.ts:4 ifc']);
+    },
+  );
 });
