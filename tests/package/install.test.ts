@@ -144,19 +144,25 @@ test('a consumer can export inferred programs, with declarations and no platform
   }
 });
 
+function sampleWith(text: string, page: string) {
+  const sample = samplesOf(page).find(({ code }) => code.includes(text));
+  if (!sample) throw new Error(`No sample in ${page} has ${text}`);
+  return sample.code;
+}
+
 test('safe mode and the checkers work as documented, in a project that compiles with TypeScript 7', async () => {
   const page = pages.find((name) => /(lint|safe-mode)\.md/.test(name)) ?? '';
   const packages =
     /npm install --save-dev (.*typescript-7.*)/.exec(textOf(page))?.[1]?.split(' ') ?? [];
   const files = {
-    'eslint.config.js': samplesOf(page).find(({ code }) => code.includes('ifc.safe('))?.code ?? '',
+    'eslint.config.js': sampleWith('ifc.safe(', page),
     'src/policy.ts':
       "import { label, tag } from 'typed-ifc'; export const secret = label(tag('hr'), 1); console.log('trusted');",
     'src/app/pure.ts':
       "import { secret } from '../policy.js'; export default secret.map((n) => n + 1);",
     'src/app/leak.ts':
       "import { secret } from '../policy.js'; export default secret.map((n) => console.log(n));",
-    'check.ts': samplesOf('docs/testing.md')[0]?.code ?? '',
+    'check.ts': sampleWith('checkNoninterference(', 'docs/testing.md'),
   };
   const folder = await project('safe-mode', files, tarball(), 'fast-check@4', ...packages);
   await sh(folder, process.execPath, 'node_modules/typescript-7/bin/tsc');
