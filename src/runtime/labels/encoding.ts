@@ -1,4 +1,4 @@
-// A stored format: docs/stored-labels.md defines it, and fixtures pin it.
+// A stored format: docs/storage.md defines it, and fixtures pin it.
 import type { AnyLabel, Dynamic, Label } from '../../types/label.js';
 import { BOTTOM, canonical, conjoin, escapeName, ofClause, unescapeName } from './formula.js';
 import type { Clause, Formula } from './formula.js';
