@@ -36,7 +36,7 @@ function mutate(folder: string, { name, file, find, replace }: Mutant): void {
 async function emitDeclarations(folder: string): Promise<void> {
   const config = {
     extends: path.join(root, 'tsconfig.build.json'),
-    compilerOptions: { rootDir: 'src', outDir: 'dist', emitDeclarationOnly: true, types: [] },
+    compilerOptions: { rootDir: 'src', outDir: 'dist', emitDeclarationOnly: true },
     include: ['src'],
     exclude: ['src/lint', 'src/testing'],
   };

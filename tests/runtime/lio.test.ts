@@ -214,7 +214,8 @@ describe('an observer', () => {
 
   test('does not get a secret failure that was carried into another run', async () => {
     const carried = await failureOf(failWithSecret);
-    expect(dump(thrownBy(() => runSync(LIO.throw(carried))))).not.toContain(SECRET);
+    const error = thrownBy(() => runSync(LIO.throw(carried)));
+    expect([error.kind, error.cause]).toEqual(['ifc', undefined]);
   });
 });
 
