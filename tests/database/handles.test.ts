@@ -247,13 +247,11 @@ describe('view', () => {
       transformQuery: ({ node }) => node,
       transformResult: ({ result }) => (seen.push(result), Promise.resolve(result)),
     };
-    const result = await data.unscoped
-      .transaction()
-      .execute((trx) =>
-        view((q) => q.selectFrom('users').select('email').withPlugin(spy), {
-          transaction: trx.withPlugin(spy),
-        }),
-      );
+    const result = await data.unscoped.transaction().execute((trx) =>
+      view((q) => q.selectFrom('users').select('email').withPlugin(spy), {
+        transaction: trx.withPlugin(spy),
+      }),
+    );
     expect([shown(result), seen]).toEqual(['user:ada: [{"email":"ada@SECRET"}]', []]);
   });
 });

@@ -517,7 +517,7 @@ describe('what the guard cannot follow is refused before it is sent', () => {
     'a whole row by its name': [raw('users::text'), /no column "users"/],
     'a whole row in another function': [
       users.select((eb) => eb.fn('concat', [eb.table('users') as never]).as('x')),
-      /TableNode/,
+      /users\.email/,
     ],
     'a function that runs a query': [
       users.select((eb) => eb.fn('query_to_xml', []).as('x')),
@@ -538,15 +538,13 @@ describe('what the guard cannot follow is refused before it is sent', () => {
       /does not know/,
     ],
     'a direction with SQL in it': [
-      users
-        .select('id')
-        .orderBy('id', (() => ({
-          toOperationNode: () => ({
-            kind: 'OrderByItemNode',
-            orderBy: name,
-            direction: sql`, hash`.toOperationNode(),
-          }),
-        })) as never),
+      users.select('id').orderBy('id', (() => ({
+        toOperationNode: () => ({
+          kind: 'OrderByItemNode',
+          orderBy: name,
+          direction: sql`, hash`.toOperationNode(),
+        }),
+      })) as never),
       /does not know/,
     ],
     'a raw subquery': [raw('(select hash from users)'), /"select"/],
@@ -593,7 +591,7 @@ describe('what the guard cannot follow is refused before it is sent', () => {
       /onConflict/,
     ],
     explain: [{ execute: () => users.select('id').explain() }, /statistics/],
-    schema: [db.schema.dropTable('users'), /Migrations/],
+    schema: [db.schema.dropTable('users'), /migrations/],
     introspection: [{ execute: async () => db.introspection.getTables() }, /introspection/],
   } as const;
 

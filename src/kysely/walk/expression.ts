@@ -90,6 +90,8 @@ export function selected(given: unknown, scope: Scope, use: string): Expression 
       return reference(node, scope).output;
     case 'ColumnNode':
       return findColumn(scope, undefined, columnName(node)).output;
+    case 'IdentifierNode':
+      return findColumn(scope, undefined, nameOf(node)).output;
     case 'ParensNode': {
       const { sql, secret } = selected(node.node, scope, use);
       return { sql: `(${sql})`, secret };
@@ -128,6 +130,9 @@ function computed(node: Node, scope: Scope, use: string): string {
     case 'CastNode':
       walk.risks++;
       return `cast(${expression(node.expression, scope, 'a cast')} as ${dataType(node.dataType, scope)})`;
+    case 'TableNode':
+      walk.risks++;
+      return publicSql(rowOrColumn(node, scope), use);
     case 'JSONReferenceNode':
       return jsonPath(node, scope);
     case 'SelectQueryNode':
@@ -233,11 +238,18 @@ function jsonPath(node: NodeOf<'JSONReferenceNode'>, scope: Scope): string {
 const ROW_TO_JSON = ['to_json', 'to_jsonb', 'row_to_json'];
 const ROWS_TO_JSON = ['json_agg', 'jsonb_agg'];
 
+/** Kysely reads the argument of `jsonAgg('pet.name')` as a table in a schema, and PostgreSQL as a column. */
+function rowOrColumn(node: Node, scope: Scope): Expression {
+  const { schema, name } = tableName(node);
+  if (schema === undefined) return wholeRow(findSource(scope, { schema, name }));
+  return findColumn(scope, { schema: undefined, name: schema }, name).output;
+}
+
 /** The one argument of a function that makes JSON, which may be a whole row with secrets in it. */
 function jsonArgument(given: unknown, scope: Scope, name: string): Expression {
   const node = bare(given);
-  if (node.kind === 'TableNode') return wholeRow(findSource(scope, tableName(node)));
-  const argument = selected(node, scope, `${name}()`);
+  const argument =
+    node.kind === 'TableNode' ? rowOrColumn(node, scope) : selected(node, scope, `${name}()`);
   return argument.secret?.kind === 'row' ? argument : { sql: publicSql(argument, `${name}()`) };
 }
 

@@ -176,6 +176,7 @@ const INSTEAD = new Map<unknown, string>([
     'A plan shows statistics of secret columns. Explain the SQL from compile() on a connection of your own',
   ],
   ['rawModifier', 'Use the builder’s own methods, such as distinct() and forUpdate()'],
+  ['endModifiers', 'Leave out modifyEnd'],
   ['MergeQueryNode', 'Use insertInto with onConflict, or updateTable with from'],
   ['JSONPathNode', "PostgreSQL has no ->$; use ref(column, '->')"],
   ['RawNode', 'Use the query builder'],
@@ -183,7 +184,8 @@ const INSTEAD = new Map<unknown, string>([
 
 function unknown(what: string, key: unknown): Error {
   const instead =
-    INSTEAD.get(key) ?? 'Migrations and other unchecked SQL need a Kysely of their own';
+    INSTEAD.get(key) ??
+    'Write it another way; for migrations and other unchecked SQL, use a plain Kysely';
   return unsupported(`the guard does not know ${what}. ${instead}`);
 }
 

@@ -5,7 +5,16 @@ import { secretUsed } from '../../database/rules.js';
 import { expression, orderBy, publicSql } from './expression.js';
 import { havingClause, whereClause } from './filter.js';
 import { fromClause, withClause } from './from.js';
-import { bare, columnName, expect, keyword, keywords, tableName, unwrapped } from './nodes.js';
+import {
+  bare,
+  columnName,
+  expect,
+  keyword,
+  keywords,
+  nameOf,
+  tableName,
+  unwrapped,
+} from './nodes.js';
 import type { Node, NodeOf } from './nodes.js';
 import { outputs } from './outputs.js';
 import { piecesOf } from './raw.js';
@@ -34,6 +43,7 @@ function allPublic(all: readonly (Output | Field)[], use: string): void {
 
 function bareName(node: Node): string | undefined {
   if (node.kind === 'ReferenceNode') return node.table ? undefined : columnName(node.column);
+  if (node.kind === 'IdentifierNode') return nameOf(node);
   const [text, ...rest] = node.kind === 'RawNode' ? piecesOf(node) : [];
   if (typeof text !== 'string' || rest.length > 0) return undefined;
   const [, word, name] = /^\s*(?:([a-z_]\w*)|"([^"]+)")\s*$/i.exec(text) ?? [];

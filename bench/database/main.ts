@@ -1,0 +1,18 @@
+// Usage: npm run bench:database -- [queries | types]
+import { queryRows } from './queries.js';
+import { typeRows } from './types.js';
+
+const PARTS = { queries: queryRows, types: typeRows };
+const wanted = process.argv.slice(2);
+const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown !== undefined)
+  throw new TypeError(`There is no part ${unknown}; use ${Object.keys(PARTS).join(' or ')}.`);
+
+for (const [name, measure] of Object.entries(PARTS)) {
+  if (wanted.length > 0 && !wanted.includes(name)) continue;
+  for (const { work, result, target = '', isMet } of await measure()) {
+    console.log(
+      `${result.padStart(6)}  ${target.padEnd(7)} ${isMet ? 'met   ' : 'MISSED'}  ${work}`,
+    );
+  }
+}
