@@ -67,12 +67,15 @@ export function textField(thrown: unknown, key: string): string | undefined {
   return typeof field === 'string' ? field : undefined;
 }
 
-/** The server's text can quote any row, so only its code, table and constraint stay public. */
-export function databaseError(thrown: unknown, label: Formula): LIOError {
-  const code = textField(thrown, 'code');
+/**
+ * The server's text can quote any row, so only its code, table and constraint stay public. They are
+ * taken from `report`.
+ */
+export function databaseError(thrown: unknown, label: Formula, report = thrown): LIOError {
+  const code = textField(report, 'code');
   // The driver postgres.js has its own names for them.
-  const table = textField(thrown, 'table') ?? textField(thrown, 'table_name');
-  const constraint = textField(thrown, 'constraint') ?? textField(thrown, 'constraint_name');
+  const table = textField(report, 'table') ?? textField(report, 'table_name');
+  const constraint = textField(report, 'constraint') ?? textField(report, 'constraint_name');
   const facts = [
     code,
     code && CONDITIONS[code],

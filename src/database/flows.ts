@@ -1,8 +1,8 @@
 // "May this flow there?" Where both labels are known, the monitor answers. Where one comes from a
 // row, the answer is a condition in SQL, which means the same.
 import { clausesOf } from '../runtime/labels/formula.js';
-import type { Formula } from '../runtime/labels/formula.js';
-import { itemsOf } from '../runtime/labels/set.js';
+import type { Clause, Formula } from '../runtime/labels/formula.js';
+import { itemsOf, sizeOf } from '../runtime/labels/set.js';
 import { mayFlow } from '../runtime/programs/monitor.js';
 import { fits, idsAmong, labelFrom, NOBODY } from './owners.js';
 import type { Ids } from './owners.js';
@@ -40,8 +40,11 @@ export function labelIn(row: Row, rule: Rule): Place {
 export type Condition = boolean | string;
 
 function combine(conditions: readonly Condition[], decisive: boolean, word: string): Condition {
-  if (conditions.includes(decisive)) return decisive;
-  const open = [...new Set(conditions)].filter((condition) => typeof condition === 'string');
+  const open: string[] = [];
+  for (const condition of conditions) {
+    if (condition === decisive) return decisive;
+    if (typeof condition === 'string' && !open.includes(condition)) open.push(condition);
+  }
   return open.length > 1 ? `(${open.join(word)})` : (open[0] ?? !decisive);
 }
 
@@ -63,20 +66,22 @@ const asText = (sql: string, { isArray }: IdType): string =>
   `(${sql}::${isArray ? 'text[]' : 'text'} collate "C")`;
 
 interface IdList {
-  readonly first: string | undefined;
   readonly count: number;
+  /** As a parameter: the one id, or an array of them. */
   readonly text: string;
 }
 
 function idList(names: readonly string[], family: string, kind: IdType['kind']): IdList {
   const ids = idsAmong(names, family).filter((id) => fits(id, kind));
-  return { first: ids[0], count: ids.length, text: arrayText(ids) };
+  return { count: ids.length, text: ids.length === 1 ? ids.join() : arrayText(ids) };
 }
 
-// A viewer may have thousands of memberships, and runs many queries.
+// A viewer may have thousands of memberships. For a few, the cache costs more than it saves.
+const FEW = 16;
 const idLists = new WeakMap<Formula, Map<string, IdList>>();
 
 function heldBy(reader: Formula, family: string, kind: IdType['kind']): IdList {
+  if (sizeOf(reader.names) <= FEW) return idList(itemsOf(reader.names), family, kind);
   const lists = idLists.get(reader) ?? new Map<string, IdList>();
   const key = `${family} ${kind}`;
   const ids = lists.get(key) ?? idList(itemsOf(reader.names), family, kind);
@@ -86,13 +91,15 @@ function heldBy(reader: Formula, family: string, kind: IdType['kind']): IdList {
 
 /** Whether an owner's column holds one of some ids. It is written so that an index serves it. */
 function holdsAny(statement: Statement, row: Row, { column }: Owner, ids: IdList): Condition {
-  if (ids.first === undefined) return false;
+  if (ids.count === 0) return false;
   const type = idTypeOf(statement, column);
   const sql = type.kind === 'other' ? asText(row.sql(column), type) : row.sql(column);
-  if (type.isArray) return `${sql} && ${statement.shared(ids.text, type.sql)}`;
-  return ids.count === 1
-    ? `${sql} = ${statement.shared(ids.first, type.sql)}`
-    : `${sql} = any(${statement.shared(ids.text, `any ${type.sql}`)})`;
+  const { count, text } = ids;
+  if (type.isArray)
+    return `${sql} && ${statement.shared(count === 1 ? arrayText([text]) : text, type.sql)}`;
+  return count === 1
+    ? `${sql} = ${statement.shared(text, type.sql)}`
+    : `${sql} = any(${statement.shared(text, `any ${type.sql}`)})`;
 }
 
 /** A row's label flows to a reader who is one of its owners, or a group of which all are. */
@@ -110,22 +117,39 @@ function readableBy(statement: Statement, { ownership, row }: RowLabel, to: Form
   return oneOf([isOwned((family, kind) => heldBy(to, family, kind)), ...byGroups]);
 }
 
-/** The owners of one family, as a `text[]` that is never null and holds no null. */
-function idsOf(statement: Statement, { ownership, row }: RowLabel, family: string): string {
-  const columns = ownership.owners
-    .filter((owner) => owner.family === family)
-    .map(({ column }) => asText(row.sql(column), idTypeOf(statement, column)));
+/** Their ids, as a `text[]` that is never null and holds no null. */
+function idsOf(statement: Statement, row: Row, owners: readonly Owner[]): string {
+  const columns = owners.map(({ column }) => asText(row.sql(column), idTypeOf(statement, column)));
   return `array_remove(array_remove(${['array[]::text[]', ...columns].join(' || ')}, null), '')`;
 }
 
 /** A label flows to a row if each owner of the row could read it already. */
 function ownersAmong(
   statement: Statement,
-  to: RowLabel,
-  ids: (family: string) => string,
+  { ownership, row }: RowLabel,
+  clause: Clause,
 ): Condition {
-  const families = new Set(to.ownership.owners.map(({ family }) => family));
-  return allOf([...families].map((family) => `${idsOf(statement, to, family)} <@ ${ids(family)}`));
+  const names = itemsOf(clause);
+  const isAmong = (owner: Owner): Condition => {
+    const { isArray, kind } = idTypeOf(statement, owner.column);
+    if (!isArray) {
+      const isOne = holdsAny(statement, row, owner, idList(names, owner.family, kind));
+      return oneOf([`${row.sql(owner.column)} is null`, isOne]);
+    }
+    const ids = arrayText(idsAmong(names, owner.family).filter((id) => fits(id, kind)));
+    return `${idsOf(statement, row, [owner])} <@ ${statement.shared(ids, 'text[]')}::text[]`;
+  };
+  return allOf(ownership.owners.map(isAmong));
+}
+
+function ownersAmongOwners(statement: Statement, to: RowLabel, from: RowLabel): Condition {
+  const of = ({ ownership, row }: RowLabel, family: string): string =>
+    idsOf(
+      statement,
+      row,
+      ownership.owners.filter((owner) => owner.family === family),
+    );
+  return allOf(to.ownership.owners.map(({ family }) => `${of(to, family)} <@ ${of(from, family)}`));
 }
 
 export function flow(statement: Statement, from: Place, to: Place): Condition {
@@ -134,13 +158,6 @@ export function flow(statement: Statement, from: Place, to: Place): Condition {
     if (to === NOBODY) return true;
     return isOfRow(from) ? readableBy(statement, from, to) : mayFlow(from, to);
   }
-  if (isOfRow(from)) return ownersAmong(statement, to, (family) => idsOf(statement, from, family));
-  return allOf(
-    clausesOf(from).map((clause) =>
-      ownersAmong(statement, to, (family) => {
-        const { text } = idList(itemsOf(clause), family, 'text');
-        return `${statement.shared(text, 'text[]')}::text[]`;
-      }),
-    ),
-  );
+  if (isOfRow(from)) return ownersAmongOwners(statement, to, from);
+  return allOf(clausesOf(from).map((clause) => ownersAmong(statement, to, clause)));
 }

@@ -8,7 +8,10 @@ function checked(text: unknown): string {
   return text;
 }
 
-export const identifier = (name: unknown): string => `"${checked(name).replaceAll('"', '""')}"`;
+export function identifier(name: unknown): string {
+  const text = checked(name);
+  return `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;
+}
 
 /** It means the same with `standard_conforming_strings` on and off. */
 export function stringLiteral(text: unknown): string {

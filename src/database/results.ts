@@ -47,8 +47,13 @@ export interface Field {
 export interface Layout {
   readonly fields: readonly Field[];
   /** The outputs in their order, and then the owners. */
-  readonly columns: readonly (readonly [key: string, sql: string])[];
+  readonly columns: readonly string[];
 }
+
+// Made once, since a property is read fastest by a string that the engine has seen as a key before.
+const keys: string[] = [];
+
+export const keyAt = (index: number): string => (keys[index] ??= `c${index}`);
 
 const isSingle = ({ owners }: Ownership): boolean =>
   owners.length === 1 && !owners[0]?.column.idType?.isArray;
@@ -72,22 +77,20 @@ export function cellOf(statement: Statement, column: Column, row: Row, isPresent
 
 /** With `mayBeJoined`, every cell gets a column of owners, which an outer join can make null. */
 export function layOut(outputs: readonly Output[], mayBeJoined: boolean): Layout {
-  const keys = new Map<string, string>();
+  const columns = outputs.map(({ sql }) => sql);
   const fields = outputs.map(({ name, secret }, index): Field => {
-    const key = `c${index}`;
+    const key = keyAt(index);
     const sql = secret?.kind === 'cell' && (secret.owners ?? (mayBeJoined && "''"));
     if (!sql) return { name, key, secret };
-    const owners = keys.get(sql) ?? `o${keys.size}`;
-    keys.set(sql, owners);
+    if (!columns.includes(sql, outputs.length)) columns.push(sql);
+    const owners = keyAt(columns.indexOf(sql, outputs.length));
     return { name, key, secret: { kind: 'cell', column: secret.column, owners } };
   });
-  const columns = outputs.map(({ sql }, index): [string, string] => [`c${index}`, sql]);
-  for (const [sql, key] of keys) columns.push([key, sql]);
   return { fields, columns };
 }
 
 export const selectList = ({ columns }: Layout): string =>
-  columns.map(([key, sql]) => `${sql} as ${key}`).join(', ');
+  columns.map((sql, index) => `${sql} as ${keyAt(index)}`).join(', ');
 
 /** A field of a subquery, as the query around it sees it. */
 export function outputOf(alias: string, { name, key, secret }: Field): Output {
@@ -96,11 +99,18 @@ export function outputOf(alias: string, { name, key, secret }: Field): Output {
   return { name, sql, secret: { ...secret, owners: `${alias}.${secret.owners}` } };
 }
 
+function labelOfOwners(ownership: Ownership, text: string): Formula {
+  if (isSingle(ownership)) return labelFrom(ownership.owners, [[text]]);
+  const ids = (JSON.parse(text) as unknown[]).map((held) => [held].flat(Infinity) as Ids);
+  return labelFrom(ownership.owners, ids);
+}
+
 type Plain = Record<string, unknown>;
 
 /** Labels the rows of one result, or of one chunk of a stream. Rows with equal owners share a label. */
 export class Labeler {
-  readonly #labels = new Map<Ownership, Map<string, Formula>>();
+  #labels: Map<Ownership, Map<string, Formula>> | undefined;
+  #last: { ownership: Ownership; text: string; label: Formula } | undefined;
 
   row(fields: readonly Field[], raw: Plain): Plain {
     const row: Plain = {};
@@ -135,16 +145,18 @@ export class Labeler {
   }
 
   #label(ownership: Ownership, text: string): Formula {
-    let known = this.#labels.get(ownership);
-    if (!known) this.#labels.set(ownership, (known = new Map<string, Formula>()));
-    let label = known.get(text);
-    if (!label) {
-      const columns = isSingle(ownership) ? [text] : (JSON.parse(text) as unknown[]);
-      const ids = columns.map(
-        (held) => (Array.isArray(held) ? held.flat(Infinity) : [held]) as Ids,
-      );
-      known.set(text, (label = labelFrom(ownership.owners, ids)));
-    }
+    const last = this.#last;
+    if (last?.ownership === ownership && last.text === text) return last.label;
+    const label = last ? this.#remembered(ownership, text) : labelOfOwners(ownership, text);
+    this.#last = { ownership, text, label };
+    return label;
+  }
+
+  #remembered(ownership: Ownership, text: string): Formula {
+    this.#labels ??= new Map();
+    const known = this.#labels.get(ownership) ?? new Map<string, Formula>();
+    const label = known.get(text) ?? labelOfOwners(ownership, text);
+    this.#labels.set(ownership, known.set(text, label));
     return label;
   }
 }

@@ -1,8 +1,9 @@
 // What one SQL statement gathers while it is written: parameters, releases and checks.
 import { open } from '../runtime/delivery/open.js';
 import type { LIOError } from '../runtime/labeled/error.js';
+import { BOTTOM } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
-import { isObject } from '../runtime/plumbing/misuse.js';
+import { isObject, isRecord } from '../runtime/plumbing/misuse.js';
 import type { Fiber } from '../runtime/programs/fiber.js';
 import { textField } from './errors.js';
 
@@ -13,8 +14,14 @@ export interface Release {
   readonly from: Formula;
 }
 
-const GAP = /\0(\d+)\0/g;
 const RAISED = /typed-ifc check (\d+) /;
+
+/** It takes a copy from `open`, which has no cycle and no getter. */
+function isData(value: unknown): boolean {
+  if (!isObject(value)) return typeof value !== 'function';
+  if (Array.isArray(value) || isRecord(value)) return Object.values(value).every(isData);
+  return value instanceof Uint8Array || Object.getPrototypeOf(value) === Date.prototype;
+}
 
 export class Statement {
   /** For the driver alone. */
@@ -24,6 +31,8 @@ export class Statement {
   readonly releases: Release[] = [];
   /** A delayed failure in a parameter. */
   delayed: { readonly failure: LIOError; readonly label: Formula } | undefined;
+  /** Whether a secret in it has a method that the driver may call, and that could throw the secret. */
+  hasSecretCode = false;
   /** Whether it had to guess the type of an owner's column, and so must not be sent. */
   isProvisional = false;
   readonly #gaps: (string | (() => string))[] = [];
@@ -38,6 +47,7 @@ export class Statement {
     if (isObject(value)) {
       const { value: copy, failure } = open(this.fiber, to, value, 'query', name);
       opened = copy;
+      if (to !== BOTTOM && !isData(copy)) this.hasSecretCode = true;
       if (failure) this.delayed ??= { failure, label: to };
     }
     this.opened.push(opened);
@@ -65,12 +75,19 @@ export class Statement {
 
   /** `sql`, with its gaps filled. */
   finish(sql: string): string {
-    if (this.#gaps.length === 0) return sql;
-    return sql.replace(GAP, (_, digits: string) => {
-      const index = Number(digits);
-      const gap = this.#gaps[index] ?? '';
-      return typeof gap === 'string' ? gap : (this.#gaps[index] = this.finish(gap()));
-    });
+    let finished = '';
+    let at = 0;
+    for (let start = sql.indexOf('\0'); start >= 0; start = sql.indexOf('\0', at)) {
+      const end = sql.indexOf('\0', start + 1);
+      finished += sql.slice(at, start) + this.#filled(Number(sql.slice(start + 1, end)));
+      at = end + 1;
+    }
+    return finished + sql.slice(at);
+  }
+
+  #filled(index: number): string {
+    const gap = this.#gaps[index] ?? '';
+    return typeof gap === 'string' ? gap : (this.#gaps[index] = this.finish(gap()));
   }
 
   release(release: Release): void {

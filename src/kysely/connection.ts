@@ -11,9 +11,10 @@ import { loggable, withFrames } from '../runtime/labeled/outgoing.js';
 import { BOTTOM } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { expected, misuse } from '../runtime/plumbing/misuse.js';
+import { typed } from '../runtime/plumbing/seal.js';
 import { audit } from '../runtime/programs/audit.js';
 import { raised } from '../runtime/programs/monitor.js';
-import { planBehind, planOf, shownAs } from './plan.js';
+import { planBehind, planOf } from './plan.js';
 import type { Handle, Plan } from './plan.js';
 
 export interface Settings {
@@ -42,6 +43,7 @@ function labeled({ fields }: Plan, result: Rows): Rows {
     : { rows, numAffectedRows: result.numAffectedRows };
 }
 
+const SAVEPOINT = '"typed-ifc view"';
 const DELAYED =
   'The query was not sent: a labeled value in it could not be opened. See cause, which is labeled.';
 
@@ -141,7 +143,8 @@ export class Session {
     // In a view, even that there was an error is a secret.
     const at = handle.isView ? (handle.viewer ?? BOTTOM) : BOTTOM;
     const label = delayed?.label ?? this.settings.failure;
-    const code = delayed ? undefined : textField(thrown, 'code');
+    const report = delayed || statement.hasSecretCode ? null : thrown;
+    const code = textField(report, 'code');
     audit(
       raised(fiber, at),
       'failure',
@@ -151,7 +154,7 @@ export class Session {
       undefined,
       code,
     );
-    if (!delayed) return databaseError(thrown, label);
+    if (!delayed) return databaseError(thrown, label, report);
     return withFrames(loggable('user', DELAYED, label, delayed.failure.cause ?? delayed.failure));
   }
 
@@ -188,59 +191,68 @@ export class Session {
     { query, queryId }: CompiledQuery,
     start: number,
   ): { query: CompiledQuery; queryDurationMillis: number } {
-    // A copy, which is no key to the plan.
     return {
-      query: { ...shownAs(plan, query, queryId) },
+      query: { query, queryId, sql: plan.sql, parameters: plan.statement.shown },
       queryDurationMillis: performance.now() - start,
     };
   }
 
-  /** Gives one row, which is the labeled result. Under a savepoint, a failure leaves no trace. */
+  /** Gives one row, which holds the labeled result. Under a savepoint, a failure leaves no trace. */
   async #view(plan: Plan, compiled: CompiledQuery): Promise<Rows> {
-    const label = plan.handle.viewer ?? BOTTOM;
     const ask = askOn(this.real);
-    const { isInTransaction } = this;
-    if (isInTransaction) await ask('savepoint "typed-ifc view"', []);
     this.#isInView = true;
-    let outcome: unknown;
     try {
-      outcome = toLabeledValue(
-        label,
-        labeled(plan, await this.real.executeQuery(this.#toSend(plan, compiled))).rows,
-      );
+      if (!this.isInTransaction) return await this.#outcome(plan, compiled);
+      await ask(`savepoint ${SAVEPOINT}`, []);
+      const result = await this.#outcome(plan, compiled);
+      // These fail only if the connection is lost, which the transaction's next statement will say.
+      await ask(`rollback to savepoint ${SAVEPOINT}`, []).catch(() => undefined);
+      await ask(`release savepoint ${SAVEPOINT}`, []).catch(() => undefined);
+      return result;
+    } finally {
+      this.#isInView = false;
+    }
+  }
+
+  async #outcome(plan: Plan, compiled: CompiledQuery): Promise<Rows> {
+    const label = plan.handle.viewer ?? BOTTOM;
+    try {
+      const { rows } = labeled(plan, await this.real.executeQuery(this.#toSend(plan, compiled)));
+      return { rows: [{ outcome: toLabeledValue(label, rows) }] };
     } catch (thrown) {
-      outcome = toLabeledValue(label, undefined, asFailure(this.#errorFor(thrown, plan), label));
+      const failure = asFailure(this.#errorFor(thrown, plan), label);
+      return { rows: [{ outcome: toLabeledValue(label, undefined, failure) }] };
     }
-    try {
-      if (isInTransaction) {
-        await ask('rollback to savepoint "typed-ifc view"', []);
-        await ask('release savepoint "typed-ifc view"', []);
-      }
-    } catch {
-      // The connection is lost, and the transaction's next statement will say so.
-    }
-    this.#isInView = false;
-    return { rows: [{ outcome }] };
   }
 }
 
-const sessions = new WeakMap<DatabaseConnection, Session>();
+export let sessionOf: (connection: DatabaseConnection) => Session;
 
 /** What Kysely, and through it any caller, holds of a session. */
-export function connectionFor(session: Session): DatabaseConnection {
-  const connection = {
-    executeQuery: (compiled: CompiledQuery, ...options: unknown[]) =>
-      session.execute(compiled, options),
-    streamQuery: (compiled: CompiledQuery, ...options: unknown[]) =>
-      session.stream(compiled, options),
-  } as DatabaseConnection;
-  sessions.set(connection, session);
-  return connection;
-}
+export class Connection implements DatabaseConnection {
+  readonly #session: Session;
 
-export function sessionOf(connection: DatabaseConnection): Session {
-  const session =
-    sessions.get(connection) ?? expected('a connection of a guarded database', connection);
-  session.checkIdle();
-  return session;
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  executeQuery<R>(compiled: CompiledQuery, ...options: unknown[]): Promise<QueryResult<R>> {
+    return typed(this.#session.execute(compiled, options));
+  }
+
+  streamQuery<R>(
+    compiled: CompiledQuery,
+    ...options: unknown[]
+  ): AsyncIterableIterator<QueryResult<R>> {
+    return typed(this.#session.stream(compiled, options));
+  }
+
+  static {
+    sessionOf = (connection) => {
+      if (!(#session in connection))
+        return expected('a connection of a guarded database', connection);
+      connection.#session.checkIdle();
+      return connection.#session;
+    };
+  }
 }

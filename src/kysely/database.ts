@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type { Kysely, KyselyConfig } from 'kysely';
 import { readAllowed } from '../database/allowed.js';
 import type { Allow } from '../database/allowed.js';
@@ -8,7 +9,7 @@ import type { Checked, Policy } from '../database/types.js';
 import { verify } from '../database/verify.js';
 import { formulaOf } from '../runtime/labels/label.js';
 import { inside } from '../runtime/plumbing/handle.js';
-import { checkOptions } from '../runtime/plumbing/misuse.js';
+import { checkOptions, misuse } from '../runtime/plumbing/misuse.js';
 import { typed } from '../runtime/plumbing/seal.js';
 import type { Grant } from '../runtime/programs/places.js';
 import type { AnyLabel } from '../types/label.js';
@@ -16,7 +17,7 @@ import { Engine } from './engine.js';
 import type { Handle } from './plan.js';
 import type { GuardedDatabase } from './types.js';
 import { view } from './view.js';
-import { columnName, tableName } from './walk/nodes.js';
+import { expect, nameOf, tableName } from './walk/nodes.js';
 
 interface Config extends KyselyConfig {
   /** What queries may use besides the built-in lists. */
@@ -35,10 +36,13 @@ interface Database<DB> {
 /** The guard sees a query after the plugins, such as `CamelCasePlugin`, so it asks them for the names. */
 function spellerOf(builder: Kysely<Record<string, Record<string, unknown>>>): Speller {
   return (table, columns) => {
-    const values = Object.fromEntries(columns.map((column) => [column, null]));
-    const node = builder.insertInto(table).values(values).toOperationNode();
-    const { schema, name } = tableName(node.into);
-    return { schema, table: name, columns: (node.columns ?? []).map(columnName) };
+    const ids = columns.map((column) => sql.id(column).as('column'));
+    const { from, selections = [] } = builder.selectFrom(table).select(ids).toOperationNode();
+    if (selections.length !== columns.length)
+      throw misuse('a plugin in the config must not add to what a query selects');
+    const { schema, name } = tableName(from?.froms[0]);
+    const spelt = selections.map(({ selection }) => nameOf(expect(selection, 'AliasNode').node));
+    return { schema, table: name, columns: spelt };
   };
 }
 
@@ -80,7 +84,7 @@ export function database<DB>(config: Config): Database<DB> {
           options.privilege === undefined
             ? undefined
             : inside<Grant>('Privilege', options.privilege);
-        const handle = { ...unscoped, viewer, privilege: grant?.label };
+        const handle = { tables, allowed, viewer, privilege: grant?.label, isView: false };
         const db = engine.guarded<unknown>(handle);
         const viewing = { handle, viewer, db, builder, plugins };
         return { db, view: (build: unknown, given: unknown) => view(viewing, build, given) };

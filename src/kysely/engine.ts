@@ -13,10 +13,11 @@ import type { Ask } from '../database/catalog.js';
 import { databaseError, textField, unsupported } from '../database/errors.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { expected, isObject, misuse } from '../runtime/plumbing/misuse.js';
-import { askOn, connectionFor, Session, sessionOf } from './connection.js';
+import { ordinaryFiber } from '../runtime/programs/monitor.js';
+import { askOn, Connection, Session, sessionOf } from './connection.js';
 import type { Settings } from './connection.js';
 import { Executor } from './executor.js';
-import { planOf, shownAs } from './plan.js';
+import { Compiled, planOf } from './plan.js';
 import type { Handle } from './plan.js';
 
 /** By name too, since a dialect may come with a copy of Kysely of its own. */
@@ -87,7 +88,10 @@ export class Engine {
       init: internal,
       acquireConnection: internal,
       releaseConnection: internal,
-      destroy: () => this.#real.destroy(),
+      destroy: () => {
+        ordinaryFiber('destroy');
+        return this.#real.destroy();
+      },
       beginTransaction: async (connection, settings) => {
         const session = sessionOf(connection);
         await driver.beginTransaction(session.real, settings);
@@ -128,13 +132,13 @@ export class Engine {
     ): Promise<T> => {
       const session = new Session(real, handle, this.#settings);
       try {
-        return await use(connectionFor(session));
+        return await use(new Connection(session));
       } finally {
         session.isReleased = true;
       }
     };
     return this.#kysely(
-      { compileQuery: (node, queryId) => shownAs(planOf(handle, node), node, queryId) },
+      { compileQuery: (node, queryId) => new Compiled(planOf(handle, node), node, queryId) },
       {
         provideConnection: (use, ...options) =>
           this.#real

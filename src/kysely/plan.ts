@@ -70,15 +70,27 @@ export function planOf(handle: Handle, root: unknown): Plan {
   return { handle, sql: statement.finish(sql), fields, statement };
 }
 
-// A caller can read and forge a `CompiledQuery`, so the one that it sees is only a key.
-const plans = new WeakMap<CompiledQuery, Plan>();
+/** The plan of a query that the guard compiled. A caller can forge all else of a `CompiledQuery`. */
+export let planBehind: (compiled: CompiledQuery) => Plan | undefined;
 
 /** What `compile()` and the `log` hook show: the SQL that is sent, with secrets still labeled. */
-export function shownAs(plan: Plan, node: RootOperationNode, queryId: QueryId): CompiledQuery {
-  const parameters = Object.freeze([...plan.statement.shown]);
-  const compiled = Object.freeze({ query: node, queryId, sql: plan.sql, parameters });
-  plans.set(compiled, plan);
-  return compiled;
-}
+export class Compiled implements CompiledQuery {
+  readonly sql: string;
+  readonly parameters: readonly unknown[];
+  // Not in a `WeakMap`, whose entries cost the collector more than the rest of a query.
+  readonly #plan: Plan;
 
-export const planBehind = (compiled: CompiledQuery): Plan | undefined => plans.get(compiled);
+  constructor(
+    plan: Plan,
+    readonly query: RootOperationNode,
+    readonly queryId: QueryId,
+  ) {
+    this.#plan = plan;
+    this.sql = plan.sql;
+    this.parameters = plan.statement.shown;
+  }
+
+  static {
+    planBehind = (compiled) => (#plan in compiled ? compiled.#plan : undefined);
+  }
+}

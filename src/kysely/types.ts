@@ -57,7 +57,11 @@ interface ViewOptions<L extends string> {
   readonly transaction?: { readonly isTransaction: boolean };
 }
 
-/** What one request may do with the database. */
+/**
+ * What one request may do with the database. `P` is the type of the policy.
+ * @example
+ * const transactionOf = <DB, P>({ db }: Handles<DB, P, `user:${string}`>) => db.transaction();
+ */
 export interface Handles<DB, P, Viewer extends string> {
   /** A real `Kysely`. It sees only the viewer's rows, and gives secret columns labeled. */
   readonly db: Kysely<Guarded<DB, P>>;
@@ -74,7 +78,11 @@ export interface Handles<DB, P, Viewer extends string> {
   ) => Promise<Labeled<L, Row[]>>;
 }
 
-/** A database under a policy. It is for trusted code: whoever holds it can act as any viewer. */
+/**
+ * A database under a policy. It is for trusted code: whoever holds it can act as any viewer.
+ * @example
+ * const forUser = <DB, P>(data: GuardedDatabase<DB, P>, id: string) => data.as(principal('user', id));
+ */
 export interface GuardedDatabase<DB, P> {
   /** The handles of one viewer: a user's principal, joined with those of their roles. */
   readonly as: <Viewer extends string>(

@@ -7,7 +7,7 @@ import type { Formula } from '../runtime/labels/formula.js';
 import { formulaOf } from '../runtime/labels/label.js';
 import { callback, checkOptions, expected, isObject } from '../runtime/plumbing/misuse.js';
 import { guardFlow, ordinaryFiber } from '../runtime/programs/monitor.js';
-import { planOf, shownAs } from './plan.js';
+import { Compiled, planOf } from './plan.js';
 import type { Handle } from './plan.js';
 
 export interface Viewing {
@@ -68,6 +68,6 @@ export async function view(
   const plan = planOf({ ...viewing.handle, viewer, isView: true }, query);
   const { rows } = await transaction
     .withoutPlugins()
-    .executeQuery<UnknownRow>(shownAs(plan, query, queryId));
+    .executeQuery<UnknownRow>(new Compiled(plan, query, queryId));
   return transformed(rows[0]?.['outcome'], viewing.plugins, queryId);
 }

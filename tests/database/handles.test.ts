@@ -1,6 +1,6 @@
 // Views, errors, the ways round a plugin, and `verify`.
 import { inspect } from 'node:util';
-import { DummyDriver, MysqlAdapter, sql, SqliteDialect } from 'kysely';
+import { DummyDriver, MysqlAdapter, PostgresDialect, sql, SqliteDialect } from 'kysely';
 import type { Generated, KyselyPlugin, LogEvent } from 'kysely';
 import { jsonArrayFrom } from 'kysely/helpers/postgres';
 import { pino } from 'pino';
@@ -270,6 +270,41 @@ describe('errors', () => {
     ]);
   });
 
+  test('a secret’s own method cannot throw it as a public code', async () => {
+    const memo = label(ada, 'SECRET').map((code) => ({
+      toJSON() {
+        throw Object.assign(new Error(), { code, constraint: code });
+      },
+    }));
+    // As pg does with an object.
+    const client = {
+      query: (_: string, values: unknown[]) => JSON.stringify(values),
+      release: () => undefined,
+    };
+    const pool = { connect: () => Promise.resolve(client) } as never;
+    const literal = database<{ t: { memo: object } }>({
+      dialect: new PostgresDialect({ pool }),
+    }).tables({
+      t: { columns: { memo: ada }, read: Public, write: Public },
+    });
+    expect(printed(await rejection(literal.unscoped.updateTable('t').set({ memo })))).not.toContain(
+      'SECRET',
+    );
+  });
+
+  test('making JSON of a secret cannot fail', async () => {
+    await pglite.exec(
+      String.raw`create table odd (data json); insert into odd values ('"\u0000"')`,
+    );
+    const { unscoped } = database<{ odd: { data: string } }>({ dialect }).tables({
+      odd: { columns: { data: ada }, read: Public, write: Public },
+    });
+    const rows = loosely(unscoped)
+      .selectFrom('odd')
+      .select((eb) => eb.fn('to_jsonb', [eb.table('odd') as never]).as('row'));
+    expect(reveal(ada, await rows.execute())).toEqual([{ row: { data: '\0' } }]);
+  });
+
   test('trusted code can choose who reads the text', async () => {
     const dba = tag('dba');
     const error = await rejection(
@@ -338,6 +373,23 @@ describe('there is no way round the guard', () => {
     );
   });
 
+  test('a connection takes no other query while a view is on it', async () => {
+    const probe = db.selectFrom('users').select('id').compile();
+    await db.transaction().execute((trx) =>
+      trx.getExecutor().provideConnection(async (connection) => {
+        let probed: Promise<unknown> | undefined;
+        const executeQuery = (compiled: typeof probe) => {
+          const result = connection.executeQuery(compiled);
+          probed = connection.executeQuery(probe).catch(String);
+          return result;
+        };
+        const transaction = { isTransaction: true, withoutPlugins: () => ({ executeQuery }) };
+        await view((q) => q.selectFrom('users').select('email'), { transaction });
+        expect(await probed).toMatch(/busy/);
+      }),
+    );
+  });
+
   test('nothing starts inside a secret callback', async () => {
     const before = await everything();
     const write = db.deleteFrom('notes');
@@ -352,6 +404,7 @@ describe('there is no way round the guard', () => {
       () => db.transaction().execute(() => Promise.resolve()),
       () => db.connection().execute(() => Promise.resolve()),
       () => view((q) => q.selectFrom('notes').select('id')),
+      () => db.destroy(),
     ];
     const outcomes: Promise<unknown>[] = [];
     for (const start of starts)

@@ -13,7 +13,7 @@ export function update(node: NodeOf<'UpdateQueryNode'>, outer: Scope, placement:
   const [prefix, scope] = withClause(node.with, outer);
   const target = targetOf(node.table, scope.walk);
   const filter = mayTouch(scope.walk, target.table, 'update', target.row);
-  const own = addTable(scope, { ...target, guard: filter === true ? undefined : filter });
+  const own = addTable(scope, target, filter === true ? undefined : filter);
   const from = fromClause(
     node.from ? expect(node.from, 'FromNode').froms : [],
     node.joins ?? [],
@@ -31,7 +31,7 @@ export function remove(node: NodeOf<'DeleteQueryNode'>, outer: Scope, placement:
   if (more.length > 0) throw unsupported('PostgreSQL deletes from one table at a time');
   const target = targetOf(first, scope.walk);
   const filter = mayTouch(scope.walk, target.table, 'delete', target.row);
-  addTable(scope, { ...target, guard: filter === true ? undefined : filter });
+  addTable(scope, target, filter === true ? undefined : filter);
   const using = fromClause(
     node.using ? expect(node.using, 'UsingNode').tables : [],
     node.joins ?? [],

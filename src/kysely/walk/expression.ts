@@ -2,7 +2,7 @@
 // adds no parentheses: however the server groups public parts, the result is public.
 import { checkedFunction, checkedType } from '../../database/fragment.js';
 import { identifier } from '../../database/quote.js';
-import type { Expression } from '../../database/results.js';
+import type { Expression, Secret } from '../../database/results.js';
 import { lookUp, secretUsed } from '../../database/rules.js';
 import { unsupported } from '../../database/errors.js';
 import {
@@ -238,6 +238,10 @@ function jsonPath(node: NodeOf<'JSONReferenceNode'>, scope: Scope): string {
 const ROW_TO_JSON = ['to_json', 'to_jsonb', 'row_to_json'];
 const ROWS_TO_JSON = ['json_agg', 'jsonb_agg'];
 
+/** `jsonb` rejects some values that `json` takes, which would tell of a secret. */
+const jsonFunction = (name: string, secret: Secret | undefined): string =>
+  secret ? name.replace('jsonb', 'json') : name;
+
 /** Kysely reads the argument of `jsonAgg('pet.name')` as a table in a schema, and PostgreSQL as a column. */
 function rowOrColumn(node: Node, scope: Scope): Expression {
   const { schema, name } = tableName(node);
@@ -260,7 +264,7 @@ function call(node: NodeOf<'FunctionNode'>, scope: Scope): Expression {
     return { sql: `${name}(${list(node.arguments, scope, `${name}()`)})` };
   }
   const { sql, secret } = jsonArgument(node.arguments[0], scope, name);
-  return { sql: `${name}(${sql})`, secret };
+  return { sql: `${jsonFunction(name, secret)}(${sql})`, secret };
 }
 
 function aggregated(node: NodeOf<'AggregateFunctionNode'>, scope: Scope, name: string): Expression {
@@ -286,7 +290,7 @@ function aggregate(node: NodeOf<'AggregateFunctionNode'>, scope: Scope): Express
   const { sql: inside, secret } = aggregated(node, scope, name);
   const order = (by: unknown): string =>
     orderBy(by, scope, (key) => expression(key, scope, 'order by'));
-  let sql = `${name}(${node.distinct ? 'distinct ' : ''}${inside}${node.orderBy ? ` ${order(node.orderBy)}` : ''})`;
+  let sql = `${jsonFunction(name, secret)}(${node.distinct ? 'distinct ' : ''}${inside}${node.orderBy ? ` ${order(node.orderBy)}` : ''})`;
   if (node.withinGroup) sql += ` within group (${order(node.withinGroup)})`;
   if (node.filter)
     sql += ` filter (where ${expression(expect(node.filter, 'WhereNode').where, scope, 'a filter')})`;

@@ -45,24 +45,25 @@ interface Scan {
   readonly table: Table;
   readonly name: TableName;
   readonly alias: string;
-  /** Which rows exist, if the rows that it is joined to could be others. */
-  readonly guard: Condition | undefined;
   readonly isOptional?: boolean;
   /** In a view: gathers the secret columns that the query uses. */
   readonly mentioned?: Set<Column> | undefined;
 }
 
+/** `guard` is as in `Source`. */
 export function addTable(
   scope: Scope,
-  { table, name, alias, guard, isOptional, mentioned }: Scan,
+  { table, name, alias, isOptional, mentioned }: Scan,
+  guard?: Condition,
 ): Source {
   const { walk } = scope;
   const row = rowOf(alias);
   const isPresent = isOptional ? presence(alias) : undefined;
   const output = (column: Column): Output => {
-    const plain = { name: column.name, sql: row.sql(column) };
-    if (!isSecret(column)) return plain;
-    if (!mentioned) return { ...plain, secret: cellOf(walk.statement, column, row, isPresent) };
+    const secret =
+      isSecret(column) && !mentioned ? cellOf(walk.statement, column, row, isPresent) : undefined;
+    const plain = { name: column.name, sql: row.sql(column), secret };
+    if (!mentioned || !isSecret(column)) return plain;
     if (!isInView(walk, column)) throw notInView(walk, column);
     mentioned.add(column);
     // Even a comparison can fail, by a cast that the server adds.
@@ -135,7 +136,7 @@ function tableItem(scope: Scope, table: Table, name: TableName, position: Positi
       : exists(walk, table, row);
   const isFenced = filter !== true && position.filtersItself;
   const guard = filter === true ? undefined : isFenced || filter;
-  addTable(scope, { table, name, alias, guard, isOptional: position.isOptional, mentioned });
+  addTable(scope, { table, name, alias, isOptional: position.isOptional, mentioned }, guard);
   const sql = `${table.sql} as ${alias}`;
   return isFenced
     ? [`(select * from ${sql} where ${filter} offset 0) as ${alias}`, true]

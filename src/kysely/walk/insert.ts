@@ -136,13 +136,12 @@ function onConflict(node: NodeOf<'OnConflictNode'>, inserted: Scope, proposal: P
   if (node.doNothing === true || !node.updates) return `${start} do nothing`;
 
   const scope = within(proposal.scope);
-  const own = addTable(scope, { ...target, guard: undefined });
+  const own = addTable(scope, target);
   const name = { schema: undefined, name: 'excluded' };
   const excluded = addTable(scope, {
     table: target.table,
     name,
     alias: 'excluded',
-    guard: undefined,
   });
   const set = setClause(node.updates, scope, target, own, (source, column) =>
     source === excluded ? proposal.labelOf(column) : undefined,
@@ -178,7 +177,7 @@ export function insert(node: NodeOf<'InsertQueryNode'>, outer: Scope, placement:
   const check = enforce(scope.walk, proposal.checks);
 
   const inserted = within(scope);
-  addTable(inserted, { ...target, guard: undefined });
+  addTable(inserted, target);
   if (node.onConflict)
     sql += onConflict(expect(node.onConflict, 'OnConflictNode'), inserted, proposal);
   return returning(sql, node.returning, inserted, check, placement);

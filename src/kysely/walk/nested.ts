@@ -1,7 +1,7 @@
 // Rows inside rows: Kysely's JSON helpers, and whole rows as JSON. Secret cells in them keep their
 // owners beside them, and are labeled when the result comes back.
 import { identifier, stringLiteral } from '../../database/quote.js';
-import { layOut, selectList } from '../../database/results.js';
+import { keyAt, layOut, selectList } from '../../database/results.js';
 import type { Expression, Field, Output, Secret } from '../../database/results.js';
 import { bare, known, unwrapped } from './nodes.js';
 import type { NodeOf } from './nodes.js';
@@ -66,8 +66,9 @@ export function objectEntries(node: NodeOf<'RawNode'>): [string, unknown][] | un
 export function objectOf(outputs: readonly Output[]): Expression {
   const { fields, columns } = layOut(outputs, false);
   const secret = secretIn('row', fields);
-  const pairs = secret ? columns : outputs.map(({ name, sql }) => [name, sql] as const);
-  const list = pairs.map(([key, sql]) => `${stringLiteral(key)}, ${sql}`);
+  const list = columns.map(
+    (sql, index) => `${stringLiteral(secret ? keyAt(index) : outputs[index]?.name)}, ${sql}`,
+  );
   return { sql: `json_build_object(${list.join(', ')})`, secret };
 }
 

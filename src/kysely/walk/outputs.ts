@@ -16,7 +16,8 @@ function defaultName(node: Node): string {
 }
 
 function outputsOf(node: Node, scope: Scope): Output[] {
-  if (node.kind === 'SelectAllNode') return scope.sources.flatMap(allOfSource);
+  if (node.kind === 'SelectAllNode')
+    return ([] as Output[]).concat(...scope.sources.map(allOfSource));
   if (node.kind === 'ReferenceNode' && node.table && known(node.column).kind === 'SelectAllNode') {
     return allOfSource(findSource(scope, tableName(node.table)));
   }
