@@ -19,7 +19,8 @@ const RAISED = /typed-ifc check (\d+) /;
 /** It takes a copy from `open`, which has no cycle and no getter. */
 function isData(value: unknown): boolean {
   if (!isObject(value)) return typeof value !== 'function';
-  if (Array.isArray(value) || isRecord(value)) return Object.values(value).every(isData);
+  if (Array.isArray(value)) return value.every(isData);
+  if (isRecord(value)) return Reflect.ownKeys(value).every((key) => isData(value[key]));
   return value instanceof Uint8Array || Object.getPrototypeOf(value) === Date.prototype;
 }
 
