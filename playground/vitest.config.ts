@@ -1,6 +1,14 @@
+import path from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { dist } from '../tools/project.js';
 
 export default defineConfig({
+  resolve: {
+    alias: {
+      'typed-ifc/trusted': path.join(dist, 'trusted.js'),
+      'typed-ifc': path.join(dist, 'index.js'),
+    },
+  },
   test: {
     include: ['tests/*.test.ts'],
     testTimeout: 120_000,

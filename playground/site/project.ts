@@ -1,16 +1,13 @@
 // The files that the editor's compiler sees: the library's built declarations, as a user gets them.
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import ts from 'typescript';
 import * as ifc from 'typed-ifc';
+import { dist } from '../../tools/project.js';
 import type { Project } from '../compiler/protocol.js';
 import { scopeFor } from '../run/world.js';
 
-const { resolve } = createRequire(import.meta.url);
-
 export function readProject(): Project {
-  const dist = path.dirname(resolve('typed-ifc'));
   const entry = path.join(dist, 'index.d.ts');
   const program = ts.createProgram([entry], {
     lib: ['lib.es2023.d.ts'],
@@ -29,7 +26,7 @@ export function readProject(): Project {
   const checker = program.getTypeChecker();
   const index = program.getSourceFile(entry);
   const library = index && checker.getSymbolAtLocation(index);
-  if (!library) throw new Error(`${entry} is missing; run npm ci --prefix playground.`);
+  if (!library) throw new Error(`${entry} is missing; run npm run build.`);
   const exported = checker.getExportsOfModule(library).map(({ name }) => name);
   const scope = scopeFor('monitor', { secret: 0, adasNote: 0, sharedNote: 0 }, () => undefined);
   const given = Object.keys(scope).filter((name) => !(name in ifc));

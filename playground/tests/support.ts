@@ -1,11 +1,15 @@
+import type { Compiled } from '../compiler/protocol.js';
 import { compile } from '../compiler/script.js';
 import { runAll, seenBy, verdictOf } from '../page/judge.js';
 import { execute } from '../run/execute.js';
 import { MODES, Report } from '../run/protocol.js';
 import type { Mode, Observer } from '../run/protocol.js';
 
+const known = new Map<string, Compiled>();
+
 export function scriptOf(text: string): string {
-  const compiled = compile(text);
+  const compiled = known.get(text) ?? compile(text);
+  known.set(text, compiled);
   if ('error' in compiled) throw new Error(compiled.error);
   return compiled.script;
 }
