@@ -172,10 +172,14 @@ describe.skipIf(!executablePath && !process.env['CI'])('the page, in Chromium', 
     page.on('worker', (worker) => workers.push(worker.url().slice(0, 5)));
     await page.goto(link);
     await notice('has not run');
+    await card('Compiler').getByText('Compiles').waitFor();
+    expect([workers, await verdicts()]).toEqual([['blob:'], []]);
+
+    // To edit it is not yet to ask.
     await page.getByLabel('First secret').fill('5');
     await editor().press('ControlOrMeta+End');
-    await page.keyboard.type(';');
-    await card('Compiler').getByText('Compiles').waitFor();
+    await page.keyboard.insertText('.map((n: string) => n)');
+    await card('Compiler').getByText('Does not compile').waitFor();
     expect([workers, await verdicts()]).toEqual([['blob:'], []]);
 
     await page.getByRole('button', { name: 'Run' }).click();
