@@ -2,6 +2,8 @@
 import path from 'node:path';
 import ts from 'typescript';
 
+type Input = 'function' | 'functions' | 'data';
+
 export interface Exported {
   /** Such as `date-fns/src/addDays/index.ts#addDays`. */
   readonly id: string;
@@ -10,11 +12,24 @@ export interface Exported {
   readonly lines: readonly [first: number, last: number];
   readonly module: string;
   readonly name: string;
-  /** For each required parameter, whether it takes a function. */
-  readonly takesFunction: readonly boolean[];
+  /** For each required parameter: a function, an array of functions, or data. */
+  readonly inputs: readonly Input[];
 }
 
 const isTest = (file: string): boolean => /(^|[/.])(test|spec|d)\.ts$/.test(file);
+
+function inputFor(checker: ts.TypeChecker, parameter: ts.Symbol): Input {
+  const partsOf = (type: ts.Type | undefined): ts.Type[] => {
+    const bound = type && (checker.getBaseConstraintOfType(type) ?? type);
+    return bound?.isUnion() ? bound.types : [bound ?? []].flat();
+  };
+  const isFunction = (type: ts.Type): boolean => type.getCallSignatures().length > 0;
+  const parts = partsOf(checker.getTypeOfSymbol(parameter));
+  if (parts.some(isFunction)) return 'function';
+  if (!parts.flatMap((part) => partsOf(part.getNumberIndexType())).some(isFunction)) return 'data';
+  const node = parameter.valueDeclaration;
+  return node && ts.isParameter(node) && node.dotDotDotToken ? 'function' : 'functions';
+}
 
 /** The tsconfig.json that covers a project's `src`. */
 export function configOf(folder: string): string {
@@ -63,9 +78,7 @@ export function exportedFunctions(folder: string, entries: readonly string[]): E
         lines: [lineAt(target.declarations?.[0]?.getStart() ?? 0), lineAt(declaration.end)],
         module,
         name: exported.name,
-        takesFunction: required.map(
-          (each) => checker.getTypeOfSymbol(each).getCallSignatures().length > 0,
-        ),
+        inputs: required.map((each) => inputFor(checker, each)),
       });
     }
   }
@@ -73,11 +86,14 @@ export function exportedFunctions(folder: string, entries: readonly string[]): E
 }
 
 /** One line that calls the function on a secret of its parameters' types, and on pure callbacks. */
-export function asSecretCode({ module, name, takesFunction }: Exported, index: number): string {
+export function asSecretCode({ module, name, inputs }: Exported, index: number): string {
   const f = `f${index}`;
-  const inputs = takesFunction.map((is, at) => (is ? '() => undefined as never' : `a[${at}]`));
+  const pure = '() => undefined as never';
+  const written = inputs.map(
+    (input, at) => ({ function: pure, functions: `[${pure}]`, data: `a[${at}]` })[input],
+  );
   return (
     `import { ${name} as ${f} } from ${JSON.stringify(module.replace(/ts$/, 'js'))}; ` +
-    `export const use${index} = (v: Labeled<'s', Parameters<typeof ${f}>>) => v.map((a) => ${f}(${inputs.join(', ')}));`
+    `export const use${index} = (v: Labeled<'s', Parameters<typeof ${f}>>) => v.map((a) => ${f}(${written.join(', ')}));`
   );
 }

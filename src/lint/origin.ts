@@ -77,10 +77,12 @@ function moduleAround(declaration: ts.Node): string | undefined {
 }
 
 /** `run` and `unlabel` lie side by side, so a function is told by what the main entry exports. */
-function isCore(program: ts.Program, declaration: ts.Node, folder: string): boolean {
-  if (!ts.isFunctionDeclaration(declaration)) {
-    return /^(runtime|types)\//.test(declaration.getSourceFile().fileName.slice(folder.length));
-  }
+function isCore(program: ts.Program, part: ts.Node, folder: string): boolean {
+  const isValue = (node: ts.Node): node is ts.FunctionDeclaration | ts.VariableDeclaration =>
+    ts.isFunctionDeclaration(node) || ts.isVariableDeclaration(node);
+  const declaration = ts.findAncestor(part, isValue);
+  if (!declaration)
+    return /^(runtime|types)\//.test(part.getSourceFile().fileName.slice(folder.length));
   const checker = program.getTypeChecker();
   const entry = program.getSourceFile(`${folder}index.d.ts`);
   const module = entry && checker.getSymbolAtLocation(entry);

@@ -54,6 +54,11 @@ export function isOpen(file: File, type: ts.Type): boolean {
   return partsOf(file, type).some(({ flags }) => flags & open);
 }
 
+export function mayBeFunction(file: File, type: ts.Type): boolean {
+  const isUntyped = partsOf(file, type).some((part) => part.getSymbol()?.name === 'Function');
+  return isUntyped || isOpen(file, type) || isCallable(file, type);
+}
+
 export type BuiltIn = 'array' | 'map' | 'set' | 'text';
 
 const ARRAYS = words('Array ReadonlyArray RegExpExecArray RegExpMatchArray TemplateStringsArray');

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { transformSync } from 'esbuild';
+import ifc from 'typed-ifc/eslint';
 import { beforeAll, expect, test } from 'vitest';
 import { compile } from '../../tools/compilers.js';
 import { withScratch } from '../../tools/project.js';
-import { lintFolder, STRICT_PROJECT } from '../../tools/safe-mode.js';
+import { lintFolder, lintWith, STRICT_PROJECT } from '../../tools/safe-mode.js';
 import { corpus } from '../../tools/corpus.js';
 
 const escapes = corpus('tests/fixtures/escapes.txt');
@@ -47,12 +48,14 @@ for (const file of files) {
 }`;
 
 let messages: Awaited<ReturnType<typeof lintFolder>>;
+let recommended: typeof messages;
 let observed: string[][];
 
 beforeAll(async () => {
-  messages = await withScratch({ ...sources, 'tsconfig.json': STRICT_PROJECT }, (folder) =>
-    lintFolder(folder, { files: ['app/**/*.ts'], trusted: ['trusted.ts'] }),
-  );
+  await withScratch({ ...sources, 'tsconfig.json': STRICT_PROJECT }, async (folder) => {
+    messages = await lintFolder(folder, { files: ['app/**/*.ts'], trusted: ['trusted.ts'] });
+    recommended = await lintWith(folder, ifc.recommended({ trusted: ['trusted.ts'] }));
+  });
   const scripts = Object.entries(sources).map(([file, code]): [string, string] => [
     file.replace(/ts$/, 'js'),
     transformSync(code, { loader: 'ts', target: 'node20' }).code,
@@ -70,7 +73,7 @@ beforeAll(async () => {
 
 test('there are at least 60 escapes, and all compile', async () => {
   expect(escapes.length).toBeGreaterThanOrEqual(60);
-  expect((await compile('6.0', sources, { types: ['node'], lib: ['esnext'] })).errors).toEqual([]);
+  expect((await compile('7', sources, { types: ['node'], lib: ['esnext'] })).errors).toEqual([]);
 });
 
 test('the frame around each escape neither leaks nor is reported', () => {
@@ -89,3 +92,33 @@ test.each(escapes.map((escape, index) => ({ ...escape, index })))(
     );
   },
 );
+
+test('recommended lets only these pass, each of which takes intent', () => {
+  // Each escape drops the result of its `map`, which is not what stops it.
+  const stops = (file: string) =>
+    recommended
+      .get(file)
+      ?.some(({ ruleId }) => ruleId === 'ifc/secret-code' || ruleId === 'ifc/trusted-imports');
+  expect(stops('app/harmless.ts')).toBe(false);
+  expect(escapes.filter(({ file }) => !stops(file)).map(({ heading }) => heading)).toEqual([
+    'globals: the last match of any regular expression',
+    'globals: structuredClone with a transfer',
+    'syntax: a literal with __proto__',
+    'syntax: an iterable that hands out one iterator',
+    'members: add with a this argument',
+    'members: a stack trace after a secret wait',
+    'regexps: a sticky expression in replace',
+    'regexps: a reset by match',
+    'mutation: add behind a class type',
+    'mutation: toString with a side effect',
+    'mutation: Object.prototype, through a key',
+    'mutation: an object let out by an exception',
+    'assertions: a variable of type {} as a record',
+    'assertions: a result of type {} as a record',
+    'assertions: a cast of a key',
+    'any: from JSON.parse',
+    'globals: a comment that would switch the rules off',
+    'globals: an iterator method that is replaced',
+    'members: a stack trace, through a generic getter',
+  ]);
+});

@@ -49,10 +49,13 @@ secret.map((s) => lib.words.format(s) + lib.SETTINGS.limit + process.env['UNIT']
 
   'the clock, randomness and async work are impure': `
 import { confine, release, send } from 'typed-ifc/async';
+import { opened, runSync } from '../policy.js';
 secret.map((s) => s && send(log, 'x')); // secret-code
 secret.map((s) => s && confine(Public, write(log, 'x'))); // secret-code
 secret.map((s) => s && release(right, secret)); // secret-code
 secret.map(lib.notify); // secret-code
+secret.map((s) => s && opened(tag('hr'), secret)); // secret-code
+secret.map((s) => s && runSync(write(log, 'x'))); // secret-code
 secret.map(async (s) => s); // secret-code
 secret.map(lib.later); // secret-code
 secret.map((s) => Promise.resolve(s)); // secret-code
@@ -120,6 +123,8 @@ list.map((xs) => { if (xs[0]) xs = [...xs]; xs.sort(); }); // secret-code
 list.map((xs) => fill([...xs]).sort());
 list.map((xs) => lib.same([...xs]).push(1) + lib.wrap(xs.slice()).items.push(1));
 list.map((xs) => { lib.wrap(xs).items = []; lib.fillInner({ items: [] }); lib.clear({ next: {} }, 1); });
+list.map((xs) => lib.pattern().exec(String(xs)) ?? lib.clone(xs).push(1));
+list.map((xs) => lib.latest(xs)); // secret-code
 list.map((xs) => { xs = [...xs]; xs.sort(); return xs; });
 list.map((xs) => { const by: Record<string, number[]> = {}; for (const x of xs) (by[x] ??= []).push(x); return by; });
 (day: Labeled<'hr', Date>) => day.map((d) => lib.nextDay(d));`,
@@ -218,6 +223,11 @@ export const chain: Link = {};
 export function clear(link: Link | undefined, mark: unknown) { for (; link; link = link.next) link.mark = mark; }
 const copy = (d: Date) => new (d.constructor as DateConstructor)(+d);
 export function nextDay(d: Date) { const day = copy(d); day.setDate(day.getDate() + 1); return day; }
+let compiled: RegExp | undefined;
+export function pattern() { return (compiled ??= new RegExp('a')); }
+let last: unknown;
+export function latest(value: unknown) { return (last ??= value); }
+export function clone<T>(value: T): T { return Array.isArray(value) ? (value.map(clone) as T) : structuredClone(value); }
 export class Bag {
   #reads = 0;
   constructor(readonly items: number[] = []) {}
@@ -254,6 +264,7 @@ ${links.join('\n')}`,
   'policy.ts': `import { pino } from 'pino';
 import { Public, tag } from 'typed-ifc';
 import { privilege, sink } from 'typed-ifc/trusted';
+export { reveal as opened, runSync } from 'typed-ifc/trusted';
 export const logger = pino();
 export const log = sink(Public, (line: unknown) => console.log(line));
 export const hrFile = sink(tag('hr'), (line: unknown) => logger.info(line));

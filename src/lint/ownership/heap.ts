@@ -49,24 +49,30 @@ export const FOREIGN = newSite('opaque');
 /** `Object.prototype` and its members, which `object[key]` gives for some keys. */
 export const INHERITED = newSite('opaque');
 
-export const merge = (...all: Values[]): Values => [...new Set(all.flat())];
+export const merge = (...all: Values[]): Values => {
+  const found = new Set<Site>();
+  for (const values of all) for (const site of values) found.add(site);
+  return [...found];
+};
 
 export function load(owners: Values, field: string): Values {
-  const found = owners.flatMap((site) => {
-    if (site.kind === 'opaque' && !site.part) return [site];
+  const found = new Set<Site>();
+  for (const site of owners) {
+    if (site.part) found.add(site.part(field));
+    else if (site.kind === 'opaque' || site.kind === 'tree') found.add(site);
+    if (site.kind === 'opaque' && !site.part) continue;
+    const { fields, defined } = site;
     const sets =
       field === ANY_FIELD
-        ? [...site.fields.values()]
+        ? fields.values()
         : [
-            site.fields.get(field),
-            site.fields.get(ANY_FIELD),
-            site.defined.has(field) ? undefined : site.fields.get(OTHER_FIELDS),
+            fields.get(field),
+            fields.get(ANY_FIELD),
+            defined.has(field) ? undefined : fields.get(OTHER_FIELDS),
           ];
-    const stored = sets.flatMap((set) => [...(set ?? [])]);
-    if (site.part) return [site.part(field), ...stored];
-    return site.kind === 'tree' ? [site, ...stored] : stored;
-  });
-  return merge(found);
+    for (const set of sets) for (const stored of set ?? []) found.add(stored);
+  }
+  return [...found];
 }
 
 export function reachable(from: Iterable<Site>): Set<Site> {
@@ -78,7 +84,12 @@ export function reachable(from: Iterable<Site>): Set<Site> {
   return found;
 }
 
+/** Thrown when a heap has been given more work than it was allowed. */
+export class Overrun extends Error {}
+
 export class Heap {
+  /** How many more facts may be added or confirmed. */
+  budget = Infinity;
   /** Whether a fact was added. The region is walked again until none is. */
   changed = false;
   readonly #sites = new Map<object, Map<string, Site>>();
@@ -91,8 +102,14 @@ export class Heap {
     return site;
   }
 
+  spend(work: number): void {
+    this.budget -= work;
+    if (this.budget < 0) throw new Overrun();
+  }
+
   #add(owner: Site, set: Set<Site>, values: Values): void {
     if (!owner.node) return;
+    this.spend(values.length);
     const { size } = set;
     for (const value of values) set.add(value);
     this.changed ||= set.size > size;

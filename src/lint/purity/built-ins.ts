@@ -1,12 +1,20 @@
 // What the built-ins do, in code that is written in good faith. Such code may use all that a safe
 // file may, and may also reflect on data, since it is not hunting for a way out.
-import { GLOBAL_CALLS, GLOBAL_VALUES, members, MUTATORS, READERS } from '../allowed.js';
+import {
+  GLOBAL_CALLS,
+  GLOBAL_VALUES,
+  members,
+  MUTATORS,
+  READERS,
+  TYPED_ARRAYS,
+} from '../allowed.js';
 import { words } from '../ast.js';
 import { ITERATOR_KEY } from '../keys.js';
 import { builtInMethod, globalCall } from '../ownership/built-in-calls.js';
 import type { BuiltInCall } from '../ownership/built-in-calls.js';
 import { ANY_FIELD, FOREIGN, load, merge } from '../ownership/heap.js';
 import type { Values } from '../ownership/heap.js';
+import { partsOf } from '../types.js';
 import type { BuiltIn } from '../types.js';
 import type { Invocation, Scene } from './scene.js';
 
@@ -17,7 +25,7 @@ const CHANGES_FIRST = words(`${members('Reflect', 'defineProperty deleteProperty
   ${members('Object', 'assign defineProperties defineProperty freeze preventExtensions seal setPrototypeOf')}`);
 
 const MORE_GLOBALS = words(`ArrayBuffer ArrayBuffer.isView DataView Headers Object SharedArrayBuffer
-  Symbol.for TextDecoder URL.canParse URL.parse escape unescape
+  Blob DOMException File Response Response.json Symbol.for TextDecoder URL.canParse URL.parse escape unescape
   ${members('Buffer', 'alloc byteLength compare concat from isBuffer')}
   ${members('Intl', 'DisplayNames Locale Segmenter getCanonicalLocales')}
   ${members('Reflect', 'get getOwnPropertyDescriptor getPrototypeOf has ownKeys')}
@@ -36,12 +44,14 @@ const TAKES_ITEMS = /^(Array\.from|(Weak)?(Map|Set)|Object\.fromEntries|\w+\.gro
 
 /** Whether a method of this name, on a value of unknown type, is most likely the language's own. */
 export function isCommonMethod(name: string): boolean {
-  const isOfData = [[], '', 0, new Date(0), /./].some((sample) => name in Object(sample));
+  const isOfData =
+    name === 'has' ||
+    [[], '', 0, new Date(0), /./, new Uint8Array()].some((sample) => name in Object(sample));
   // Clients of databases and services have these too.
   return (
     isOfData &&
     (READERS.has(name) || MUTATORS.has(name) || MORE_READERS.has(name)) &&
-    !/^(exec|find|search)$/.test(name)
+    !/^(exec|find|search|set)$/.test(name)
   );
 }
 
@@ -87,6 +97,16 @@ function otherGlobal({ heap, node, name, argument, callBack }: BuiltInCall): Val
   return heap.make('tree', node, []);
 }
 
+/** A view on a buffer shares its memory, and `RegExp(re)` without `new` gives `re`. */
+function sharesFirst({ file }: Scene, name: string, { isNew, args, written }: Invocation): boolean {
+  if (name === 'RegExp') return !isNew && (args[0]?.length ?? 0) > 0;
+  if (name !== 'DataView' && name !== 'Buffer.from' && !TYPED_ARRAYS.has(name)) return false;
+  const type = written?.[0] && file.typeOf(written[0]);
+  return (
+    !!type && partsOf(file, type).some((part) => part.getSymbol()?.name.endsWith('ArrayBuffer'))
+  );
+}
+
 export function callGlobal(scene: Scene, invoke: Invoke, name: string, call: Invocation): Values {
   const isKnown = [GLOBAL_VALUES, GLOBAL_CALLS, MORE_GLOBALS, CHANGES_FIRST].some((names) =>
     names.has(name),
@@ -107,7 +127,19 @@ export function callGlobal(scene: Scene, invoke: Invoke, name: string, call: Inv
     );
   // A typed array takes a function only to map numbers.
   if (name.endsWith('Array.from') && name !== 'Array.from') model.callBack(1, []);
-  return globalCall(model) ?? otherGlobal(model);
+  if (sharesFirst(scene, name, call)) return first;
+  const made = globalCall(model) ?? otherGlobal(model);
+  // What it inherits is as shared as its prototype.
+  if (name === 'Object.create')
+    scene.heap.store(
+      made,
+      ANY_FIELD,
+      load(
+        first.filter((site) => site !== FOREIGN),
+        ANY_FIELD,
+      ),
+    );
+  return made;
 }
 
 function kindOf(owner: string): BuiltIn {
@@ -134,6 +166,14 @@ export function callMethod(
   if (changes && !isStep) scene.use(self, 'change', call);
   if (isStep || name === ITERATOR_KEY) scene.use(self, 'iterator', call);
   if (name === 'exec' || name === 'test') scene.use(self, 'position', call);
+  if (owner === 'ListFormat')
+    scene.use(
+      call.args.flat().filter(({ part }) => part),
+      'iterator',
+      call,
+    );
+  // A `Uint8Array` may be a Node `Buffer`, whose `slice` shares memory.
+  if (name === 'slice' && (owner === 'Buffer' || owner === 'Uint8Array')) return self;
 
   const result = builtInMethod(modelOf(scene, invoke, name, call), kindOf(owner), self);
   if (result) return result;

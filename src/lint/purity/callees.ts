@@ -2,7 +2,7 @@
 import ts = require('typescript');
 import { LIBRARY, originOf, ownerOf } from '../origin.js';
 import { isInPackages } from '../policy.js';
-import { isCallable, isOpen, partsOf } from '../types.js';
+import { isCallable, mayBeFunction, partsOf } from '../types.js';
 import type { Problem } from './fault.js';
 import { isCode } from './tracer.js';
 import type { Code, Traced, Tracer } from './tracer.js';
@@ -27,13 +27,25 @@ function qualified(name: string, declaration: ts.Node): string {
     : name;
 }
 
+/** Whether it is an export of a module of the platform, and not a global that the module declares. */
+function isImported(declaration: ts.Node): boolean {
+  return !ts.findAncestor(
+    declaration,
+    (node) => ts.isModuleDeclaration(node) && node.name.text === 'global',
+  );
+}
+
 function ofPlatform(name: string, declaration: ts.Declaration): Callee | undefined {
   const isTopLevel =
     ts.isVariableDeclaration(declaration) ||
     ts.isFunctionDeclaration(declaration) ||
     ts.isClassDeclaration(declaration);
   if (isTopLevel) return { is: 'global', name: qualified(name, declaration) };
-  const owner = ownerOf(declaration) ?? '';
+  // A static member, of a class or of a variable that stands for one.
+  const variable = ts.findAncestor(declaration, ts.isVariableDeclaration)?.name.getText();
+  const isStatic = ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Static;
+  const owner = variable ?? ownerOf(declaration) ?? '';
+  if (variable !== undefined || isStatic) return { is: 'global', name: `${owner}.${name}` };
   const holder = /^(?:(\w+)Constructor|(Atomics|JSON|Math))$/.exec(owner);
   return holder ? { is: 'global', name: `${holder[1] ?? owner}.${name}` } : undefined;
 }
@@ -52,7 +64,7 @@ export class Callees {
     const owner = origin.kind === 'foreign' ? origin.name : undefined;
     if (owner === LIBRARY) return { is: 'impure', problem: 'entry' };
     if (owner && isInPackages(this.pure, owner)) return { is: 'listed' };
-    if (!file.isBuiltIn(declaration))
+    if (!file.isBuiltIn(declaration) || (owner && isImported(declaration)))
       return owner ? { is: 'impure', problem: 'package', owner } : UNTRACED;
     const global = ofPlatform(name, declaration);
     if (global) return global;
@@ -82,15 +94,12 @@ export class Callees {
     const { file } = this.tracer;
     return values.flatMap(({ type, maker, symbol }): Callee[] => {
       if (isCode(maker)) return [{ is: 'code', code: maker }];
-      const parts = partsOf(file, type);
-      const mayBeAny =
-        isOpen(file, type) || parts.some((part) => part.getSymbol()?.name === 'Function');
-      if (!mayBeAny && !isCallable(file, type)) return [];
+      if (!mayBeFunction(file, type)) return [];
       const declaration = symbol?.valueDeclaration ?? symbol?.declarations?.[0];
       if (symbol && declaration && !this.tracer.isProjects(declaration))
         return [this.#declared(symbol.name, declaration)];
-      if (mayBeAny) return [UNTRACED];
-      return parts.filter((part) => isCallable(file, part)).map((part) => this.#ofType(part));
+      const parts = partsOf(file, type).filter((part) => mayBeFunction(file, part));
+      return parts.map((part) => (isCallable(file, part) ? this.#ofType(part) : UNTRACED));
     });
   }
 

@@ -3,7 +3,15 @@ import ts = require('typescript');
 import { MUTATORS, READERS } from '../allowed.js';
 import { isFunction } from '../ast.js';
 import type { FunctionNode } from '../ast.js';
-import { ANY_FIELD, FOREIGN, INHERITED, load, merge, reachable } from '../ownership/heap.js';
+import {
+  ANY_FIELD,
+  FOREIGN,
+  INHERITED,
+  load,
+  merge,
+  newSite,
+  reachable,
+} from '../ownership/heap.js';
 import type { Site, Values } from '../ownership/heap.js';
 import { isOpen } from '../types.js';
 import { callGlobal, callMethod, isCommonMethod } from './built-ins.js';
@@ -12,7 +20,7 @@ import { UNTRACED } from './callees.js';
 import type { Callee, Callees } from './callees.js';
 import { isGiven, wayTo } from './outside.js';
 import type { Inputs } from './outside.js';
-import { CHECKED, replay } from './replay.js';
+import { BOUND, CHECKED, replay } from './replay.js';
 import type { Invocation, Scene } from './scene.js';
 import type { Summary } from './summary.js';
 import type { Code } from './tracer.js';
@@ -27,6 +35,9 @@ const DEEPEST = 6;
 
 /** So many positions are filled where the number of arguments is not known. */
 export const anyArguments = (values: Values): Values[] => Array.from({ length: 8 }, () => values);
+
+/** What `x.constructor` gives. With `new`, it makes another of the same kind as `x`. */
+export const SAME_CLASS: Site = newSite('opaque');
 
 export class Dispatcher {
   #depth = 0;
@@ -43,16 +54,16 @@ export class Dispatcher {
 
   #invoke(target: Site, call: Invocation): Values {
     const { scene } = this;
+    scene.heap.spend(1 + call.args.flat().length);
     if (target.kind === 'function') {
+      if (target.role.endsWith(BOUND)) return this.#callBound(target, call);
       const isNested = target.role !== CHECKED && isFunction(target.node);
       // Any other was found to be pure whatever it is given.
       return isNested ? this.enter(target.node, call) : [FOREIGN];
     }
     if (target.kind !== 'opaque' || target === INHERITED) return [];
+    if (call.isNew && target === SAME_CLASS) return scene.heap.make('tree', call.at, []);
     const way = wayTo(target);
-    // `new date.constructor(time)` makes another of the same kind.
-    if (call.isNew && way?.keys.at(-1) === 'constructor')
-      return scene.heap.make('tree', call.at, []);
     if (isGiven(target)) return scene.defer(target, undefined, call);
     if (!way) return call.isGuess ? [] : this.run([UNTRACED], call);
     const traced = scene
@@ -85,6 +96,9 @@ export class Dispatcher {
     if (receiver.kind === 'opaque') {
       const isUntyped = !way || scene.trace(way).some(({ type }) => isOpen(scene.file, type));
       if (isUntyped && isCommonMethod(name)) return asBuiltIn('Array');
+      // In a secret, unlike in a variable of the module, what has `get` is a map and no client.
+      const isData = way ? 'type' in way.start : receiver === SAME_CLASS;
+      if (isUntyped && name === 'get' && isData) return asBuiltIn('Map');
       return this.invoke(load([receiver], name), call);
     }
     const own = this.invoke(receiver.kind === 'object' ? load([receiver], name) : [], call);
@@ -157,10 +171,36 @@ export class Dispatcher {
   /** `f.call(self, a)`, `f.apply(self, [a])` and `f.bind(self, a)`. */
   #runIndirectly(name: string, call: Invocation): Values {
     const [self = [], ...rest] = call.args;
-    if (name === 'call') return this.invoke(call.self, { ...call, self, args: rest });
-    const later = name === 'apply' ? load(rest[0] ?? [], ANY_FIELD) : merge(...rest, [FOREIGN]);
-    const result = this.invoke(call.self, { ...call, self, args: anyArguments(later) });
-    return name === 'apply' ? result : [this.scene.heap.site('function', call.at, CHECKED)];
+    const { heap } = this.scene;
+    const inner = { at: call.at, place: call.place, self };
+    if (name === 'call') return this.invoke(call.self, { ...inner, args: rest });
+    if (name === 'apply')
+      return this.invoke(call.self, {
+        ...inner,
+        args: anyArguments(load(rest[0] ?? [], ANY_FIELD)),
+      });
+    const bound = [heap.site('function', call.at, BOUND)];
+    [call.self, self, ...rest].forEach((values, position) => {
+      heap.store(bound, `#${position}`, values);
+    });
+    return bound;
+  }
+
+  /** Its fields are the function, its `this`, and the arguments that it was given in advance. */
+  #callBound(bound: Site, call: Invocation): Values {
+    const [target = [], self = [], ...first] = [...bound.fields].flatMap(([field, values]) =>
+      field.startsWith('#') ? [[...values]] : [],
+    );
+    if (this.#depth >= DEEPEST) return this.#run(UNTRACED, call);
+    this.#depth++;
+    const result = this.invoke(target, {
+      at: call.at,
+      place: call.place,
+      self,
+      args: [...first, ...call.args],
+    });
+    this.#depth--;
+    return result;
   }
 
   /** Code out of sight may call any function that it is given, also in an object of options. */

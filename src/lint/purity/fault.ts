@@ -2,7 +2,15 @@ import type ts from 'typescript';
 
 /** Why code is not pure. The rule for secret code has a message for each. */
 export type Problem =
-  'async' | 'change' | 'effect' | 'entry' | 'iterator' | 'package' | 'position' | 'untraced';
+  | 'async'
+  | 'change'
+  | 'effect'
+  | 'entry'
+  | 'intricate'
+  | 'iterator'
+  | 'package'
+  | 'position'
+  | 'untraced';
 
 /** A piece of code, in any file. */
 export interface Place {

@@ -2,7 +2,7 @@
 // `items` of the first argument", so that a caller can tell what the function does to which.
 import type ts from 'typescript';
 import type { Node } from '../ast.js';
-import { newSite } from '../ownership/heap.js';
+import { ANY_FIELD, newSite } from '../ownership/heap.js';
 import type { Site, Values } from '../ownership/heap.js';
 import type { Place } from './fault.js';
 
@@ -39,8 +39,8 @@ export interface Way {
 export const ANY_DEPTH = '**';
 
 /** Beyond these, parts are no longer told apart, so that a walk over a tree ends. */
-const LONGEST_WAY = 5;
-const MOST_PARTS = 200;
+const LONGEST_WAY = 4;
+const MOST_INNER_PARTS = 12;
 
 const ways = new WeakMap<Site, Way>();
 
@@ -55,6 +55,7 @@ export class Outside {
   /** The sites that depend on the caller. */
   readonly given: Site[] = [];
   readonly #sites = new Map<unknown, Map<string, Site>>();
+  readonly #innerParts = new Map<unknown, number>();
 
   constructor(readonly root: Node) {}
 
@@ -65,15 +66,19 @@ export class Outside {
     const name = JSON.stringify(keys);
     const known = parts.get(name);
     if (known) return known;
-    if (parts.size > MOST_PARTS && keys[0] !== ANY_DEPTH) return this.site(start, [ANY_DEPTH]);
+    const [first] = keys;
+    if (first !== undefined && keys.length > 1 && keys.at(-1) !== ANY_DEPTH) {
+      // A walk that branches would otherwise make every combination of its keys.
+      const isWalk =
+        keys.includes(ANY_FIELD) || new Set(keys).size < keys.length || keys.length > 2;
+      const count = isWalk ? (this.#innerParts.get(identity) ?? 0) + 1 : 0;
+      if (count > MOST_INNER_PARTS || keys.length > LONGEST_WAY)
+        return this.site(start, [first, ANY_DEPTH]);
+      if (count > 0) this.#innerParts.set(identity, count);
+    }
 
-    const part = (key: string): Site => {
-      if (keys.at(-1) === ANY_DEPTH) return site;
-      return this.site(
-        start,
-        keys.length < LONGEST_WAY ? [...keys, key] : [keys[0] ?? key, ANY_DEPTH],
-      );
-    };
+    const part = (key: string): Site =>
+      keys.at(-1) === ANY_DEPTH ? site : this.site(start, [...keys, key]);
     // What is stored in an input is kept, to be stored in the caller's object in its turn.
     const keeps = 'input' in start || 'resultOf' in start;
     const site: Site = { ...newSite('opaque', keeps ? this.root : undefined), part };

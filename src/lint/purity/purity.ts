@@ -16,12 +16,17 @@ interface Entry {
   readonly code: Code;
   summary: Summary;
   size: number;
+  /** How often the summary has grown. */
+  rounds: number;
   /** The functions whose summaries rest on this one. */
   readonly callers: Set<Entry>;
 }
 
 /** A longer chain of calls is put off, so that it cannot overflow the stack. */
 const DEEPEST = 16;
+
+/** Recursion that has not settled by then is given up on. */
+const MOST_ROUNDS = 40;
 
 /** How much a summary says. It only grows, as those of the callees do. */
 function sizeOf({ fault, needs, calls, given, result }: Summary): number {
@@ -50,7 +55,7 @@ export class Purity {
   #entryOf(code: Code): Entry {
     const known = this.#entries.get(code);
     if (known) return known;
-    const entry: Entry = { code, summary: NOTHING_YET, size: 0, callers: new Set() };
+    const entry: Entry = { code, summary: NOTHING_YET, size: 0, rounds: 0, callers: new Set() };
     this.#entries.set(code, entry);
     if (this.#depth < DEEPEST) this.#update(entry);
     else this.#outdated.add(entry);
@@ -66,17 +71,17 @@ export class Purity {
       callee.callers.add(entry);
       return callee.summary;
     };
+    const root = rootOf(file, entry.code);
+    const flow = new TracedFlow(file, { callees: this.#callees, summaryOf }, root);
+    if (entry.rounds === MOST_ROUNDS) flow.scene.fail(flow.scene.where(root), 'intricate');
     this.#depth++;
-    const summary = new TracedFlow(
-      file,
-      { callees: this.#callees, summaryOf },
-      rootOf(file, entry.code),
-    ).summarize();
+    const summary = flow.summarize();
     this.#depth--;
     const size = sizeOf(summary);
     if (size <= entry.size) return;
     entry.summary = summary;
     entry.size = size;
+    entry.rounds++;
     for (const caller of entry.callers) this.#outdated.add(caller);
   }
 

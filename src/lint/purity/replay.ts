@@ -2,6 +2,7 @@
 import type { Node } from '../ast.js';
 import { ANY_FIELD, FOREIGN, load, merge, reachable } from '../ownership/heap.js';
 import type { Site, Values } from '../ownership/heap.js';
+import { mayBeFunction } from '../types.js';
 import { ANY_DEPTH, wayTo } from './outside.js';
 import type { Deferred, Start } from './outside.js';
 import type { Invocation, Scene } from './scene.js';
@@ -10,10 +11,16 @@ import type { Summary } from './summary.js';
 /** The role of a function that another made and checked, so that to call it needs no more. */
 export const CHECKED = 'checked';
 
+/** The role of what `bind` gives. */
+export const BOUND = 'bound';
+
 export type Dispatch = (target: Values, method: string | undefined, call: Invocation) => Values;
 
 const numbers = new WeakMap<Node, number>();
 let count = 0;
+
+/** A function that makes more objects than this has those of a kind copied as one. */
+const MOST_COPIES = 8;
 
 /** One copy for each place that makes an object, so that recursion makes no more and more. */
 function roleOfCopy({ node, role }: Site): string {
@@ -65,9 +72,13 @@ export function replay(
       );
     }
     if (site.kind === 'opaque') return [site.node ? FOREIGN : site];
-    if (site.kind === 'function') return [heap.site('function', at, CHECKED)];
+    if (site.kind === 'function' && !site.role.endsWith(BOUND))
+      return [heap.site('function', at, CHECKED)];
     unfilled.push(site);
-    const copy = heap.site(site.kind, at, roleOfCopy(site));
+    const isApart =
+      summary.made <= MOST_COPIES || site.kind === 'function' || site.role.endsWith('pair');
+    const depth = summary.result.includes(site) ? 'outer' : 'inner';
+    const copy = heap.site(site.kind, at, isApart ? roleOfCopy(site) : depth);
     for (const code of site.classes) copy.classes.add(code);
     return [copy];
   }
@@ -78,6 +89,7 @@ export function replay(
       known.set(site, values);
       return values;
     });
+    heap.spend(found.length);
     return merge(found);
   }
 
@@ -88,6 +100,18 @@ export function replay(
     for (const owner of owners) heap.hold(owner, translate(site.holds));
   }
 
+  /** Whether an argument's type has nothing to call there, as when a helper takes a date or a function. */
+  function isRuledOut({ target, method }: Deferred): boolean {
+    const way = wayTo(target);
+    const input = way && 'input' in way.start ? way.start.input : undefined;
+    const argument =
+      typeof input === 'number' && input !== summary.rest ? call.written?.[input] : undefined;
+    if (!way || !argument || method !== undefined) return false;
+    const { file } = scene;
+    const traced = scene.trace({ start: { type: file.typeOf(argument) }, keys: way.keys });
+    return !traced.some(({ type }) => mayBeFunction(file, type));
+  }
+
   if (summary.fault) {
     const { place, problem, owner } = summary.fault;
     scene.fail({ at, place }, problem, owner);
@@ -96,6 +120,7 @@ export function replay(
   for (const { site, use, place } of summary.needs)
     scene.use(translate([site]), use, { at, place });
   for (const deferred of summary.calls) {
+    if (isRuledOut(deferred)) continue;
     const { target, method, isNew, isGuess, place } = deferred;
     const inputs = {
       self: translate(deferred.self),

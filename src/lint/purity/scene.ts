@@ -17,7 +17,10 @@ export interface Where {
   readonly place: Place;
 }
 
-export interface Invocation extends Inputs, Where {}
+export interface Invocation extends Inputs, Where {
+  /** The expressions that give the first arguments, if the call is written out. */
+  readonly written?: readonly Node[];
+}
 
 /** The result of a call on such a result, and so on, is followed this far. */
 const LONGEST_CHAIN = 3;

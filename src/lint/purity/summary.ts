@@ -22,6 +22,8 @@ export interface Summary {
   /** Its inputs and their parts, with whatever it stores in them. */
   readonly given: Values;
   readonly result: Values;
+  /** How many objects it makes and hands out. */
+  readonly made: number;
   /** The position of its rest parameter, or -1. */
   readonly rest: number;
 }
@@ -32,5 +34,6 @@ export const NOTHING_YET: Summary = {
   calls: [],
   given: [],
   result: [],
+  made: 0,
   rest: -1,
 };

@@ -5,9 +5,10 @@ import { ancestors, contains, isClass, isFunction, unwrap } from '../ast.js';
 import type { Call, ClassNode, FunctionNode, Node, Variable } from '../ast.js';
 import type { File } from '../file.js';
 import { keyOf, soleName } from '../keys.js';
+import type { Key } from '../keys.js';
 import { programsIn } from '../library.js';
 import { Flow } from '../ownership/flow.js';
-import { ANY_FIELD, FOREIGN, load, merge, reachable } from '../ownership/heap.js';
+import { ANY_FIELD, FOREIGN, load, merge, Overrun, reachable } from '../ownership/heap.js';
 import type { Values } from '../ownership/heap.js';
 import { mayPrecede } from '../ownership/order.js';
 import { regionsOf } from '../ownership/regions.js';
@@ -15,9 +16,8 @@ import { iteratorsToPort } from '../ports.js';
 import { isCallable, isOpen, mayBeIterator, partsOf, readsClock } from '../types.js';
 import { isCommonMethod } from './built-ins.js';
 import type { Callee } from './callees.js';
-import { anyArguments, Dispatcher } from './dispatch.js';
+import { anyArguments, Dispatcher, SAME_CLASS } from './dispatch.js';
 import type { Knowledge } from './dispatch.js';
-import { lastWrite } from './last-write.js';
 import { isGiven } from './outside.js';
 import type { Inputs, Start } from './outside.js';
 import { CHECKED } from './replay.js';
@@ -25,6 +25,10 @@ import { Scene } from './scene.js';
 import type { Invocation } from './scene.js';
 import type { Summary } from './summary.js';
 import { isCode } from './tracer.js';
+import { isLazyConstant, lastWrite } from './variables.js';
+
+const LEAST_BUDGET = 400_000;
+const BUDGET_PER_CHARACTER = 100;
 
 /** The function or class whose `this` and `arguments` a node sees. */
 const hostOf = (node: Node): Node | undefined =>
@@ -45,6 +49,7 @@ export class TracedFlow extends Flow {
   readonly #dispatcher: Dispatcher;
   /** The function that takes the inputs: the root, or the constructor of a class. */
   readonly #entry: FunctionNode | undefined;
+  #isOneFaultEnough = false;
 
   constructor(
     file: File,
@@ -65,11 +70,18 @@ export class TracedFlow extends Flow {
     const { root, scene } = this;
     const inputs = { self: [], args: types.flatMap((type) => [this.#outside({ type })]) };
     const callee = this.#outside({ expression: this.file.tsNode(root) });
-    this.settle(() => {
-      if (isFunction(root)) this.#run(root, inputs);
-      else this.#dispatcher.invoke(callee, { ...scene.where(root), ...inputs, self: [FOREIGN] });
+    this.#settle(() => {
+      const where = scene.where(root);
+      const result = isFunction(root)
+        ? this.#run(root, inputs)
+        : this.#dispatcher.invoke(callee, { ...where, ...inputs, self: [FOREIGN] });
+      // `LIO.gen` advances the generator that it gets.
+      scene.use(
+        result.filter(({ part }) => part),
+        'iterator',
+        where,
+      );
     });
-    this.#checkOrder();
   }
 
   /** Walks the root, a function or a class, for any caller. */
@@ -82,22 +94,20 @@ export class TracedFlow extends Flow {
       self: this.#outside({ input: 'this' }),
       args: parameters.map((_, input) => this.#outside({ input })),
     };
+    this.#isOneFaultEnough = true;
     let result: Values = [];
-    this.settle(() => {
+    let handedOut: Values = [];
+    this.#settle(() => {
       if (isClass(root)) this.#initialize(root, inputs.self);
       result = this.#entry ? this.#run(this.#entry, inputs) : [];
       // A function that is handed out may be called with anything.
       const handed = scene.calls.flatMap(({ args }) => args.flat());
-      for (const { kind, node, role } of reachable([
-        ...result,
-        ...handed,
-        ...scene.outside.given,
-      ])) {
+      handedOut = [...reachable([...result, ...handed, ...scene.outside.given])];
+      for (const { kind, node, role } of handedOut) {
         if (kind === 'function' && role !== CHECKED && isFunction(node))
           this.#enter(node, { self: [FOREIGN], args: anyArguments([FOREIGN]) });
       }
     });
-    this.#checkOrder();
     const [fault] = scene.faults.values();
     const rest = parameters.findIndex(({ type }) => type === 'RestElement');
     return {
@@ -106,8 +116,22 @@ export class TracedFlow extends Flow {
       calls: scene.calls,
       given: scene.outside.given,
       result,
+      made: handedOut.filter(({ kind }) => kind !== 'opaque').length,
       rest,
     };
+  }
+
+  /** The work is bounded by the length of the code, and code that needs more is reported. */
+  #settle(walk: () => void): void {
+    const { root, scene } = this;
+    this.heap.budget = LEAST_BUDGET + BUDGET_PER_CHARACTER * (root.range[1] - root.range[0]);
+    try {
+      this.settle(walk);
+      this.#checkOrder();
+    } catch (error) {
+      if (!(error instanceof Overrun)) throw error;
+      if (scene.faults.size === 0) scene.fail(scene.where(root), 'intricate');
+    }
   }
 
   /** A generator sees higher secrets as it goes on, so it must leave alone what it has given to a step. */
@@ -207,6 +231,10 @@ export class TracedFlow extends Flow {
     return made;
   }
 
+  protected override field(owners: Values, key: Key): Values {
+    return soleName(key) === 'constructor' ? [SAME_CLASS] : super.field(owners, key);
+  }
+
   #consume(values: Values, type: ts.Type, node: Node): void {
     if (mayBeIterator(this.file, type)) this.scene.use(values, 'iterator', this.scene.where(node));
   }
@@ -258,6 +286,7 @@ export class TracedFlow extends Flow {
 
   protected override compute(node: Node): Values {
     const { file, scene } = this;
+    if (this.#isOneFaultEnough && scene.faults.size > 0) return [];
     switch (node.type) {
       case 'Identifier': {
         const variable = file.variableOf(node);
@@ -297,7 +326,8 @@ export class TracedFlow extends Flow {
     const { file, scene } = this;
     const target = unwrap(pattern);
     if (target.type === 'Identifier' && !this.cell(file.variableOf(target))) {
-      scene.fail(scene.where(target), 'change');
+      if (!isLazyConstant(file.variableOf(target), target))
+        scene.fail(scene.where(target), 'change');
     } else if (target.type === 'MemberExpression') {
       scene.use(this.valuesAt(target.object), 'change', scene.where(target.parent, target));
       this.#access(target, ts.SyntaxKind.SetAccessor, [values]);
@@ -331,7 +361,9 @@ export class TracedFlow extends Flow {
     const isNew = node.type === 'NewExpression';
     const isMethod = callee.type === 'MemberExpression' && !isNew;
     const values = this.evaluate(isMethod ? callee.object : callee);
-    const call = { ...this.scene.where(node, callee), args: this.#arguments(node), isNew };
+    const all = node.type === 'TaggedTemplateExpression' ? [] : node.arguments;
+    const written = all.some(({ type }) => type === 'SpreadElement') ? [] : all;
+    const call = { ...this.scene.where(node, callee), args: this.#arguments(node), written, isNew };
     if (isMethod) return this.#callMethod(callee, { ...call, self: values });
     if (callee.type !== 'Super')
       return this.#dispatcher.invoke(values, { ...call, self: [FOREIGN] });
