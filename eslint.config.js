@@ -35,6 +35,13 @@ export default defineConfig(
       '@typescript-eslint/no-require-imports': ['error', { allowAsImport: true }],
     },
   },
-  ifc.safe({ files: ['examples/*/app/**/*.ts'], trusted: ['examples/*/policy.ts'] }),
+  ifc.safe({
+    files: ['examples/*/app/**/*.ts', '!examples/notes-service/**'],
+    trusted: ['examples/*/policy.ts'],
+  }),
+  {
+    files: ['examples/notes-service/**'],
+    extends: [ifc.recommended({ trusted: ['examples/notes-service/policy.ts'], pure: ['zod'] })],
+  },
   { files: ['**/*.js'], extends: [tseslint.configs.disableTypeChecked] },
 );

@@ -1,13 +1,14 @@
-// Each request is one run, whose observer is whoever sent it.
-import { project, run } from 'typed-ifc/trusted';
-import { handle } from './app/handle.js';
-import { startServer } from './platform/server.js';
-import { admit, createServices } from './policy.js';
+import { app } from './app/app.js';
+import { logUnreadableNotes } from './app/unreadable.js';
+import { work } from './app/worker.js';
+import { settings } from './platform/index.js';
+import { listen, stopSignal } from './platform/server.js';
+import { unscoped } from './policy.js';
 
-await startServer((store, logger) => {
-  const services = createServices(store, logger);
-  return async (incoming) => {
-    const { request, observer, clearance } = await admit(store, incoming);
-    return project(observer, await run(handle(services, request), { observer, clearance }));
-  };
-});
+await logUnreadableNotes();
+
+const signal = stopSignal();
+// No second process can open a PGlite folder, so there the worker runs in this one.
+const isEmbedded = settings.databaseUrl === undefined;
+await Promise.all([listen(app.fetch, signal), isEmbedded && work(signal)]);
+await unscoped.destroy();

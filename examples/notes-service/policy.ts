@@ -1,141 +1,147 @@
-// Who may see what. Everything that app/ can reach is labeled here.
-import type { Logger } from 'pino';
-import {
-  anyOf,
-  call,
-  declassify,
-  dynamic,
-  flowsTo,
-  join,
-  label,
-  Labeled,
-  principal,
-  Public,
-  tag,
-  toLabeled,
-  unlabel,
-  type Dynamic,
-  type Label,
-  type LIO,
-  type Service,
-  type Sink,
-} from 'typed-ifc';
-import { decodeLabel, encodeLabel, privilege, service, sink } from 'typed-ifc/trusted';
-import type { Incoming } from './platform/http.js';
-import { hashPassword, verifyPassword } from './platform/passwords.js';
-import type { NoteQuery, NoteRow, Store } from './platform/store.js';
+// All the trusted code: the database and its policy, authentication, and the outermost layer.
+import { createHash, randomBytes, randomUUID, scrypt, timingSafeEqual } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { promisify } from 'node:util';
+import { PGlite, types } from '@electric-sql/pglite';
+import { Hono } from 'hono';
+import { Kysely, PostgresDialect, sql, type PostgresPool } from 'kysely';
+import pg from 'pg';
+import { anyOf, declassify, join, label, principal, Public, tag } from 'typed-ifc';
+import { release, send } from 'typed-ifc/async';
+import { database, ownedBy } from 'typed-ifc/kysely';
+import { sealer } from 'typed-ifc/sealed';
+import { privilege, reveal, runSync, service } from 'typed-ifc/trusted';
+import type { Exchange, Recorded } from './app/exchange.js';
+import type { DigestJob, PrivateTables, Tables, User } from './app/tables.js';
+import { limitBody, lockFolder, logLostConnection, settings, turns } from './platform/index.js';
 
-/** Password hashes. No response and no log has this tag. */
-export const hash = tag('hash');
-/** For the sender of this request alone: the password they typed, the token they get. */
-const sender = tag('sender');
-const user = (name: string): Label<Dynamic> => dynamic(principal('user', name));
-const nobody = dynamic(tag('nobody'));
+async function openPool(schema: string, { databaseUrl, dataDir } = settings) {
+  if (databaseUrl !== undefined) {
+    const pool = new pg.Pool({ connectionString: databaseUrl, connectionTimeoutMillis: 10_000 });
+    pool.on('error', () => undefined).on('connect', (c) => c.on('error', logLostConnection));
+    return pool.query(schema).then(() => pool);
+  }
+  const pglite = await PGlite.create(lockFolder(dataDir), { parsers: { [types.INT8]: String } });
+  await pglite.exec(schema);
+  const turn = turns();
+  const connect = async () => ({ query: pglite.query.bind(pglite), release: await turn() });
+  return { connect, end: () => pglite.close() } as unknown as PostgresPool;
+}
+const pool = await openPool(readFileSync(new URL('schema.sql', import.meta.url), 'utf8'));
+const dialect = new PostgresDialect({ pool });
+const unguarded = new Kysely<PrivateTables>({ dialect });
 
-const credentials = join(hash, sender);
-const mayAnswerLogin = privilege(credentials, { name: 'login' });
-const verify = service(credentials, (pair: readonly [string, string]) => verifyPassword(...pair));
+// Who may see each column, and which rows a user reads and writes. No user holds `hash`.
+const hash = tag('hash');
+const user = (name: string) => principal('user', name);
+const [owner, text] = [ownedBy({ user: 'owner' }), ownedBy({ user: 'audience' })];
+const data = database<Tables>({ dialect }).tables({
+  users: {
+    columns: { name: Public, hash },
+    read: Public,
+    write: { insert: Public, update: hash, delete: hash },
+  },
+  notes: {
+    columns: { id: Public, owner: Public, readers: Public, audience: Public, label: Public, text },
+    read: ownedBy({ user: 'readers' }),
+    write: owner,
+  },
+  jobs: {
+    columns: { id: Public, owner: Public, name: Public, payload: Public, due: Public },
+    read: owner,
+    write: owner,
+  },
+  outbox: {
+    columns: { id: Public, owner: Public, name: Public, text: owner },
+    read: owner,
+    write: owner,
+  },
+});
+await data.verify();
 
-/** The only use of the privilege: it releases whether a password fits a hash. */
-export const passwordMatches = (
-  password: Labeled<'sender', string>,
-  stored: Labeled<'hash', string>,
-): LIO<Public, boolean, 'hash' | 'sender'> =>
-  toLabeled(
-    credentials,
-    unlabel(Labeled.all([password, stored])).bind((pair) => call(verify, pair)),
-  )
-    .bind((verdict) => declassify(mayAnswerLogin, verdict, Public))
-    .bind(unlabel);
+const { key } = await unguarded.selectFrom('sealing').select('key').executeTakeFirstOrThrow();
+const ownKeys = process.env['SEALING_KEYS']?.match(/[^,]+/g) ?? [];
+const keys = [...ownKeys.map((base64) => Buffer.from(base64, 'base64')), key];
+export const { seal, unseal } = sealer<DigestJob>({ keys, purpose: 'digest' });
+/** For the board and the worker. It reaches every user's rows, and their secrets stay labeled. */
+export const { unscoped } = data;
 
-export type Note = Omit<NoteRow, 'label' | 'text'> & { readonly text: Labeled<Dynamic, string> };
+// A password is stored as `scrypt$salt$key`, and a token as its digest.
+const derive = promisify<string, string, number, Buffer>(scrypt);
+const digest = (token: string) => createHash('sha256').update(token).digest('hex');
 
-export interface Services {
-  readonly log: Sink<Public, Readonly<Record<string, string | boolean | undefined>>>;
-  readonly addUser: Service<'sender', { name: string; password: string }, boolean>;
-  readonly hashOf: Service<Public, string, Labeled<'hash', string>>;
-  readonly issueToken: Service<Public, string, Labeled<'sender', string>>;
-  readonly unknownUsers: Service<Public, readonly string[], string[]>;
-  readonly findNotes: Service<Public, NoteQuery, Note[]>;
+async function hashPassword(password: string) {
+  const salt = randomBytes(16).toString('hex');
+  return `scrypt$${salt}$${(await derive(password, salt, 32)).toString('hex')}`;
 }
 
-export function createServices(store: Store, logger: Logger): Services {
-  // No note is public, so a label that says so is as corrupt as one that does not decode.
-  const labelOfRow = (row: NoteRow): Label<Dynamic> => {
-    try {
-      const stored = decodeLabel(row.label);
-      if (!flowsTo(stored, Public)) return stored;
-    } catch {
-      // Reported below.
-    }
-    logger.error({ note: row.id }, 'corrupt label');
-    return nobody;
+async function issueToken({ name, password }: { name: string; password: string }) {
+  const query = unguarded.selectFrom('users').select('hash').where('name', '=', name);
+  const stored = (await query.executeTakeFirst())?.hash ?? '';
+  const [, salt, key] = /^scrypt\$([0-9a-f]{32})\$([0-9a-f]{64})$/.exec(stored) ?? [];
+  if (salt === undefined || key === undefined) return undefined;
+  if (!timingSafeEqual(await derive(password, salt, 32), Buffer.from(key, 'hex'))) return undefined;
+  const token = randomBytes(32).toString('base64url');
+  await sql`WITH expired AS (DELETE FROM tokens WHERE name = ${name} AND expires <= now())
+    INSERT INTO tokens VALUES (${digest(token)}, ${name}, now() + '24 hours')`.execute(unguarded);
+  return label(user(name), token);
+}
+
+// These two take what they read off the request, so that no handler finds it there.
+async function takeUser({ headers }: Request) {
+  const token = /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
+  headers.delete('authorization');
+  if (token === undefined) return undefined;
+  const { rows } = await sql<{ name: string }>`SELECT name FROM tokens
+    WHERE digest = ${digest(token)} AND expires > now()`.execute(unguarded);
+  return rows[0]?.name;
+}
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+async function takeBody(request: Request): Promise<Record<string, unknown> | undefined> {
+  try {
+    const json: unknown = JSON.parse(utf8.decode(await request.arrayBuffer()));
+    return json instanceof Object && !Array.isArray(json) ? { ...json } : undefined;
+  } catch {
+    return undefined; // The parser's message quotes the body, so it goes no further.
+  }
+}
+
+export type Env = { Bindings: Exchange<ReturnType<typeof data.as<User>>> };
+
+/** The application, so far with only its outermost layer. */
+export const layer = new Hono<Env>().post('*', limitBody).use(async (c, next) => {
+  const name = await takeUser(c.req.raw);
+  const json = c.req.method === 'POST' ? await takeBody(c.req.raw) : undefined;
+  // A guest gets a principal too: under Public, their password could be logged.
+  const sender = user(name ?? randomUUID());
+  const own = privilege(sender);
+  let observer = sender;
+  let recorded: Recorded | undefined;
+  c.env = {
+    ...data.as(sender),
+    user: name,
+    body: json && { fields: Object.keys(json), name: json['name'], sharedWith: json['sharedWith'] },
+    check(field, schema) {
+      const parsed = label(sender, json?.[field]).map((value) => schema.safeParse(value));
+      const isValid = parsed.map(({ success }) => success);
+      return { parsed, isValid: release(own, isValid) };
+    },
+    hash: (password) => send(service(sender, hashPassword, { reply: hash }), password),
+    async logIn(name, password) {
+      const token = await send(service(sender, issueToken, { reply: Public }), { name, password });
+      if (token) observer = join(sender, user(name));
+      return token;
+    },
+    forReaders: (text, names) => runSync(declassify(own, text, anyOf(sender, ...names.map(user)))),
+    reshare: () => data.as(sender, { privilege: own }).db.updateTable('notes'),
+    reply(body, status = 200) {
+      recorded = { body, status };
+      return c.body(null, status);
+    },
   };
-  const toNote = (row: NoteRow): Note => {
-    const { id, owner, readers, text } = row;
-    return { id, owner, readers, text: label(labelOfRow(row), text) };
-  };
-  return {
-    log: sink(Public, (entry) => {
-      logger.info(entry);
-    }),
-    addUser: service(sender, async ({ name, password }) =>
-      store.addUser(name, await hashPassword(password)),
-    ),
-    hashOf: service(Public, async (name) => label(hash, await store.hashOf(name))),
-    issueToken: service(Public, async (name) => label(sender, await store.issueToken(name))),
-    unknownUsers: service(Public, store.unknownUsers),
-    findNotes: service(Public, async (query) => (await store.findNotes(query)).map(toNote)),
-  };
-}
-
-/** A user whose token is good. */
-export interface Viewer {
-  readonly name: string;
-  /** The `text` field of the body. */
-  readonly draft: Labeled<Dynamic, unknown>;
-  /** Stores a note of this user's for these readers: the one place where a user's data is shared. */
-  readonly addNote: Service<Dynamic, { text: string; sharedWith: readonly string[] }, string>;
-}
-
-export interface Request extends Pick<Incoming, 'method' | 'path' | 'before'> {
-  /** The public part of the body. Other fields show only their names. */
-  readonly body: { fields: string[]; name: unknown; sharedWith: unknown } | undefined;
-  readonly password: Labeled<'sender', unknown>;
-  readonly viewer: Viewer | undefined;
-}
-
-export interface Admission {
-  readonly request: Request;
-  readonly observer: Label<'sender' | Dynamic>;
-  readonly clearance: Label<'sender' | 'hash' | Dynamic>;
-}
-
-function viewerNamed(store: Store, owner: string, draft: unknown): Viewer {
-  const own = user(owner);
-  return {
-    name: owner,
-    draft: label(own, draft),
-    addNote: service(own, ({ text, sharedWith }) => {
-      const readers = [...new Set([owner, ...sharedWith])];
-      const stored = encodeLabel(anyOf(own, ...sharedWith.map(user)));
-      return store.addNote({ owner, readers, label: stored, text });
-    }),
-  };
-}
-
-/** Labels a request, and says who receives its response. */
-export async function admit(store: Store, incoming: Incoming): Promise<Admission> {
-  const { method, path, before, token, body } = incoming;
-  const name = token === undefined ? undefined : await store.holderOf(token);
-  const observer = join(sender, name === undefined ? dynamic(Public) : user(name));
-  const request: Request = {
-    method,
-    path,
-    before,
-    body: body && { fields: Object.keys(body), name: body['name'], sharedWith: body['sharedWith'] },
-    password: label(sender, body?.['password']),
-    viewer: name === undefined ? undefined : viewerNamed(store, name, body?.['text']),
-  };
-  return { request, observer, clearance: join(observer, hash) };
-}
+  await next();
+  if (recorded?.status !== c.res.status) return;
+  c.res = undefined;
+  c.res = c.json(reveal(observer, recorded.body), recorded.status);
+});

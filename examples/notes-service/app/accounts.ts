@@ -1,46 +1,33 @@
 // Signing up and logging in.
-import { call, LIO, unlabel, write } from 'typed-ifc';
-import { passwordMatches, type Request, type Services } from '../policy.js';
-import { answer, type Answer } from './answer.js';
-import { NAME_TAKEN, WRONG_LOGIN } from './reply.js';
-import { checkName, checkPassword } from './validate.js';
+import { Hono } from 'hono';
+import { logger } from '../platform/index.js';
+import type { Env } from '../policy.js';
+import { Refusal } from './errors.js';
+import { bodyWith, parse, secret } from './input.js';
+import { logged } from './middleware.js';
+import { Name, Password } from './schemas.js';
 
-export function signUp(services: Services, request: Request): Answer {
-  const name = checkName(request.body);
-  if (!name.ok) return answer(name.reply);
-  return unlabel(request.password.map(checkPassword)).bind((password) => {
-    if (!password.ok) return answer(password.reply);
-    return call(services.addUser, { name: name.value, password: password.value }).bind((added) =>
-      answer(added ? { status: 201, body: { name: name.value } } : NAME_TAKEN),
-    );
-  });
-}
+export const accounts = new Hono<Env>();
 
-export function logIn(services: Services, request: Request): Answer {
-  const name = checkName(request.body);
-  if (!name.ok) return answer(name.reply);
-  const password = request.password.map(checkPassword);
+accounts.post('/users', logged('signUp'), async (c) => {
+  const name = parse(Name, bodyWith(c.env, 'name', 'password').name);
+  const hash = await c.env.hash(secret(c.env, 'password', Password));
+  const added = await c.env.db
+    .insertInto('users')
+    .values({ name, hash })
+    .onConflict((conflict) => conflict.doNothing())
+    .returning('name')
+    .executeTakeFirst();
+  if (!added) throw new Refusal(409, 'that name is taken');
+  return c.env.reply(added, 201);
+});
 
-  // Even whether the password is well formed is secret, so it is opened only after the log is
-  // written. Until then a malformed one counts as empty, which no account has.
-  const attempt = LIO.gen(function* () {
-    const stored = yield* call(services.hashOf, name.value);
-    const accepted = yield* passwordMatches(
-      password.map((p) => (p.ok ? p.value : '')),
-      stored,
-    );
-    // A refused name may be a password typed in the wrong field.
-    yield* write(services.log, {
-      event: 'login',
-      accepted,
-      user: accepted ? name.value : undefined,
-    });
-    return accepted ? yield* call(services.issueToken, name.value) : undefined;
-  });
-
-  return attempt.bind((issued) =>
-    issued === undefined
-      ? unlabel(password).bind((p) => answer(p.ok ? WRONG_LOGIN : p.reply))
-      : unlabel(issued).bind((token) => answer({ status: 200, body: { token } })),
-  );
-}
+accounts.post('/login', logged('logIn'), async (c) => {
+  const name = parse(Name, bodyWith(c.env, 'name', 'password').name);
+  const token = await c.env.logIn(name, secret(c.env, 'password', Password));
+  const accepted = token !== undefined;
+  // A refused name may be a password typed in the wrong field.
+  logger.info({ event: 'login', accepted, user: accepted ? name : undefined });
+  if (!accepted) throw new Refusal(401, 'wrong name or password');
+  return c.env.reply({ token });
+});

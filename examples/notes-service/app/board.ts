@@ -1,17 +1,20 @@
 // One listing of everybody's notes. It is built without knowing the viewer: each note is a facet.
-import { call, Fac } from 'typed-ifc';
-import type { Request, Services } from '../policy.js';
-import { answer, type Answer } from './answer.js';
-import { labeledView } from './notes.js';
-import type { Reply } from './reply.js';
-import { checkBefore } from './validate.js';
-import { strangerView } from './views.js';
+import { Hono } from 'hono';
+import { Fac } from 'typed-ifc';
+import { unscoped, type Env } from '../policy.js';
+import { parse } from './input.js';
+import { COLUMNS, page, shown } from './listing.js';
+import { logged, signedIn } from './middleware.js';
+import { Before } from './schemas.js';
 
-export function board(services: Services, request: Request): Answer {
-  const before = checkBefore(request.before);
-  if (!before.ok) return answer(before.reply);
-  return call(services.findNotes, { select: 'all', before: before.value }).map((rows) => {
-    const views = rows.map((note) => Fac.fromLabeled(labeledView(note), strangerView(note)));
-    return Fac.all(views).map((notes): Reply => ({ status: 200, body: { notes } }));
+export const board = new Hono<Env>();
+
+board.get('/board', logged('board'), signedIn, async (c) => {
+  const before = parse(Before, c.req.query('before'));
+  const rows = await unscoped.selectFrom('notes').select(COLUMNS).$call(page(before)).execute();
+  const notes = rows.map((note) => {
+    const forReaders = note.text.map((text) => shown({ ...note, text }));
+    return Fac.fromLabeled(forReaders, { id: note.id, owner: note.owner });
   });
-}
+  return c.env.reply({ notes });
+});

@@ -1,44 +1,100 @@
-// Writing and reading notes. Nothing here checks who may read a row: the query selects, and the
-// monitor refuses what it should not have selected.
-import { call, Labeled, unlabel, type Dynamic } from 'typed-ifc';
-import type { Note, Request, Services, Viewer } from '../policy.js';
-import { answer, type Answer } from './answer.js';
-import { NO_NOTE, noSuchUsers, type Json } from './reply.js';
-import { checkBefore, checkId, checkSharedWith, checkText } from './validate.js';
-import { readerView } from './views.js';
+// No query here filters by user: `db` reads only the notes that are listed for the sender, and
+// changes only those that they own.
+import { Hono } from 'hono';
+import type { Env } from '../policy.js';
+import { Refusal } from './errors.js';
+import { bodyWith, parse, secret } from './input.js';
+import { COLUMNS, page, shown } from './listing.js';
+import { logged, signedIn } from './middleware.js';
+import { Before, Id, SharedWith, Text } from './schemas.js';
 
-export const labeledView = (note: Note): Labeled<Dynamic, Json> =>
-  note.text.map((text) => readerView(note, text));
+type Db = Env['Bindings']['db'];
 
-export function addNote(services: Services, viewer: Viewer, request: Request): Answer {
-  const sharedWith = checkSharedWith(request.body);
-  if (!sharedWith.ok) return answer(sharedWith.reply);
-  return call(services.unknownUsers, sharedWith.value).bind((unknown) => {
-    if (unknown.length > 0) return answer(noSuchUsers(unknown));
-    return unlabel(viewer.draft.map(checkText)).bind((text) => {
-      if (!text.ok) return answer(text.reply);
-      return call(viewer.addNote, { text: text.value, sharedWith: sharedWith.value }).bind((id) =>
-        answer({ status: 201, body: { id } }),
-      );
-    });
+function found<Note>(note: Note | undefined): Note {
+  if (note === undefined) throw new Refusal(404, 'no such note');
+  return note;
+}
+
+/** The owner and these users, who must exist. */
+async function readersOf(db: Db, owner: string, names: string[]): Promise<string[]> {
+  if (names.length === 0) return [owner];
+  const users = await db.selectFrom('users').select('name').where('name', 'in', names).execute();
+  const unknown = names.filter((name) => !users.some((user) => user.name === name));
+  if (unknown.length > 0) throw new Refusal(422, `no such user: ${unknown.join(', ')}`);
+  return [...new Set([owner, ...names])];
+}
+
+export const notes = new Hono<Env>();
+
+notes.get('/notes', logged('listNotes'), signedIn, async (c) => {
+  const before = parse(Before, c.req.query('before'));
+  const rows = await c.env.db.selectFrom('notes').select(COLUMNS).$call(page(before)).execute();
+  return c.env.reply({ notes: rows.map(shown) });
+});
+
+notes.get('/notes/:id', logged('getNote'), signedIn, async (c) => {
+  const id = parse(Id, c.req.param('id'));
+  const note = await c.env.db
+    .selectFrom('notes')
+    .select(COLUMNS)
+    .where('id', '=', id)
+    .executeTakeFirst();
+  return c.env.reply(shown(found(note)));
+});
+
+notes.post('/notes', logged('addNote'), signedIn, async (c) => {
+  const { db, forReaders, reply } = c.env;
+  const { sharedWith = [] } = bodyWith(c.env, 'text', 'sharedWith');
+  const readers = await readersOf(db, c.var.me, parse(SharedWith, sharedWith));
+  const text = forReaders(secret(c.env, 'text', Text), readers);
+  const added = await db
+    .insertInto('notes')
+    .values({ owner: c.var.me, readers, audience: readers, text })
+    .returning('id')
+    .executeTakeFirstOrThrow();
+  return reply(added, 201);
+});
+
+notes.post('/notes/:id/edit', logged('editNote'), signedIn, async (c) => {
+  const { db, forReaders, reply } = c.env;
+  const id = parse(Id, c.req.param('id'));
+  bodyWith(c.env, 'text');
+  const draft = secret(c.env, 'text', Text);
+  const edited = await db.transaction().execute(async (trx) => {
+    // The lock keeps the audience as it is until the text that is labeled for it has been written.
+    const locked = trx.selectFrom('notes').select('audience').where('id', '=', id).forUpdate();
+    const { audience } = found(await locked.executeTakeFirst());
+    // Under an edited label even the owner may be shut out, and must not overwrite what is there.
+    if (!audience.includes(c.var.me)) return undefined;
+    return trx
+      .updateTable('notes')
+      .set({ text: forReaders(draft, audience) })
+      .where('id', '=', id)
+      .returning(COLUMNS)
+      .executeTakeFirst();
   });
-}
+  return reply(shown(found(edited)));
+});
 
-export function getNote(services: Services, viewer: Viewer, rawId: string): Answer {
-  const id = checkId('id', rawId);
-  if (!id.ok) return answer(id.reply);
-  return call(services.findNotes, { select: 'one', id: id.value, reader: viewer.name }).bind(
-    ([note]) =>
-      note === undefined
-        ? answer(NO_NOTE)
-        : unlabel(labeledView(note)).bind((body) => answer({ status: 200, body })),
-  );
-}
+notes.post('/notes/:id/share', logged('shareNote'), signedIn, async (c) => {
+  const { db, reshare, reply } = c.env;
+  const id = parse(Id, c.req.param('id'));
+  const names = parse(SharedWith, bodyWith(c.env, 'sharedWith').sharedWith);
+  const readers = await readersOf(db, c.var.me, names);
+  const shared = await reshare()
+    .set({ readers, audience: readers })
+    .where('id', '=', id)
+    .returning(COLUMNS)
+    .executeTakeFirst();
+  return reply(shown(found(shared)));
+});
 
-export function listNotes(services: Services, viewer: Viewer, request: Request): Answer {
-  const before = checkBefore(request.before);
-  if (!before.ok) return answer(before.reply);
-  return call(services.findNotes, { select: 'readable', before: before.value, reader: viewer.name })
-    .bind((notes) => unlabel(Labeled.all(notes.map(labeledView))))
-    .bind((notes) => answer({ status: 200, body: { notes } }));
-}
+notes.post('/notes/:id/delete', logged('deleteNote'), signedIn, async (c) => {
+  const id = parse(Id, c.req.param('id'));
+  const deleted = await c.env.db
+    .deleteFrom('notes')
+    .where('id', '=', id)
+    .returning('id')
+    .executeTakeFirst();
+  return c.env.reply(found(deleted));
+});

@@ -1,107 +1,140 @@
-// The service without labels: the same HTTP layer, routes, validation, SQL and log.
-import type { Logger } from 'pino';
-import {
-  NAME_TAKEN,
-  NO_NOTE,
-  NO_TOKEN,
-  noSuchUsers,
-  WRONG_LOGIN,
-  type Reply,
-} from '../app/reply.js';
-import { routeOf } from '../app/routes.js';
-import {
-  checkBefore,
-  checkId,
-  checkName,
-  checkPassword,
-  checkSharedWith,
-  checkText,
-} from '../app/validate.js';
-import { readerView, strangerView } from '../app/views.js';
-import type { Incoming } from '../platform/http.js';
-import { hashPassword, verifyPassword } from '../platform/passwords.js';
-import { startServer } from '../platform/server.js';
-import type { Store } from '../platform/store.js';
-import type { Request } from '../policy.js';
+// The routes that the benchmark uses, without labels: the same Hono, Kysely, zod, log and schema,
+// and owner filters written by hand. It takes only an empty PGlite folder.
+import { createHash, randomBytes, scryptSync } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { PGlite, types } from '@electric-sql/pglite';
+import { Hono, type Context } from 'hono';
+import { createMiddleware } from 'hono/factory';
+import { Kysely, PostgresDialect, sql, type PostgresPool } from 'kysely';
+import { Refusal } from '../app/errors.js';
+import { bodyWith, parse } from '../app/input.js';
+import { COLUMNS, page, shown } from '../app/listing.js';
+import { Before, Id, Name, Password, SharedWith, Text } from '../app/schemas.js';
+import type { Tables } from '../app/tables.js';
+import { limitBody, lockFolder, logger, settings, turns } from '../platform/index.js';
+import { listen, stopSignal } from '../platform/server.js';
 
-const fieldsOf = ({ body }: Incoming): Request['body'] =>
-  body && { fields: Object.keys(body), name: body['name'], sharedWith: body['sharedWith'] };
-
-async function signUp(store: Store, incoming: Incoming): Promise<Reply> {
-  const name = checkName(fieldsOf(incoming));
-  if (!name.ok) return name.reply;
-  const password = checkPassword(incoming.body?.['password']);
-  if (!password.ok) return password.reply;
-  const added = await store.addUser(name.value, await hashPassword(password.value));
-  return added ? { status: 201, body: { name: name.value } } : NAME_TAKEN;
-}
-
-async function logIn(store: Store, logger: Logger, incoming: Incoming): Promise<Reply> {
-  const name = checkName(fieldsOf(incoming));
-  if (!name.ok) return name.reply;
-  const password = checkPassword(incoming.body?.['password']);
-  const accepted = await verifyPassword(
-    password.ok ? password.value : '',
-    await store.hashOf(name.value),
-  );
-  logger.info({ event: 'login', accepted, user: accepted ? name.value : undefined });
-  if (!accepted) return password.ok ? WRONG_LOGIN : password.reply;
-  return { status: 200, body: { token: await store.issueToken(name.value) } };
-}
-
-async function addNote(store: Store, owner: string, incoming: Incoming): Promise<Reply> {
-  const sharedWith = checkSharedWith(fieldsOf(incoming));
-  if (!sharedWith.ok) return sharedWith.reply;
-  const unknown = await store.unknownUsers(sharedWith.value);
-  if (unknown.length > 0) return noSuchUsers(unknown);
-  const text = checkText(incoming.body?.['text']);
-  if (!text.ok) return text.reply;
-  const readers = [...new Set([owner, ...sharedWith.value])];
-  const id = await store.addNote({ owner, readers, label: '', text: text.value });
-  return { status: 201, body: { id } };
-}
-
-async function getNote(store: Store, reader: string, rawId: string): Promise<Reply> {
-  const id = checkId('id', rawId);
-  if (!id.ok) return id.reply;
-  const [row] = await store.findNotes({ select: 'one', id: id.value, reader });
-  return row === undefined ? NO_NOTE : { status: 200, body: readerView(row, row.text) };
-}
-
-async function listNotes(store: Store, reader: string, incoming: Incoming): Promise<Reply> {
-  const before = checkBefore(incoming.before);
-  if (!before.ok) return before.reply;
-  const rows = await store.findNotes({ select: 'readable', before: before.value, reader });
-  return { status: 200, body: { notes: rows.map((row) => readerView(row, row.text)) } };
-}
-
-async function board(store: Store, reader: string, incoming: Incoming): Promise<Reply> {
-  const before = checkBefore(incoming.before);
-  if (!before.ok) return before.reply;
-  const rows = await store.findNotes({ select: 'all', before: before.value });
-  const notes = rows.map((row) =>
-    row.readers.includes(reader) ? readerView(row, row.text) : strangerView(row),
-  );
-  return { status: 200, body: { notes } };
-}
-
-await startServer((store, logger) => async (incoming) => {
-  const user = incoming.token === undefined ? undefined : await store.holderOf(incoming.token);
-  const route = routeOf(incoming.method, incoming.path);
-  logger.info({ event: 'request', route: route.name, user });
-
-  if (route.name === 'none') return route.reply;
-  if (route.name === 'signUp') return signUp(store, incoming);
-  if (route.name === 'logIn') return logIn(store, logger, incoming);
-  if (user === undefined) return NO_TOKEN;
-  switch (route.name) {
-    case 'addNote':
-      return addNote(store, user, incoming);
-    case 'getNote':
-      return getNote(store, user, route.id);
-    case 'listNotes':
-      return listNotes(store, user, incoming);
-    case 'board':
-      return board(store, user, incoming);
-  }
+const parsers = { [types.INT8]: String };
+const pglite = await PGlite.create(lockFolder(settings.dataDir), { parsers });
+await pglite.exec(readFileSync(new URL('../schema.sql', import.meta.url), 'utf8'));
+// Keeping labels is part of their cost.
+await pglite.exec('ALTER TABLE notes DROP label CASCADE, DROP audience CASCADE');
+const turn = turns();
+const connect = async () => ({ query: pglite.query.bind(pglite), release: await turn() });
+const pool = { connect, end: () => pglite.close() } as unknown as PostgresPool;
+const db = new Kysely<{ users: Tables['users']; notes: Omit<Tables['notes'], 'audience'> }>({
+  dialect: new PostgresDialect({ pool }),
 });
+
+interface Env {
+  Variables: { user: string | undefined; me: string };
+}
+
+const digest = (token: string) => createHash('sha256').update(token).digest('hex');
+const hashOf = (name: string, password: string) => scryptSync(password, name, 32).toString('hex');
+const listedFor = (name: string) => sql<boolean>`readers && ${[name]}`;
+
+async function holderOf(token: string) {
+  const { rows } = await sql<{ name: string }>`SELECT name FROM tokens
+    WHERE digest = ${digest(token)} AND expires > now()`.execute(db);
+  return rows[0]?.name;
+}
+
+async function jsonWith(c: Context, ...known: string[]) {
+  const json = await c.req.json<Record<string, unknown>>().catch(() => undefined);
+  bodyWith({ body: json && { fields: Object.keys(json), name: '', sharedWith: '' } }, ...known);
+  return json ?? {};
+}
+
+const logged = (route: string) =>
+  createMiddleware<Env>((c, next) => {
+    logger.info({ event: 'request', route, user: c.var.user });
+    return next();
+  });
+
+const signedIn = createMiddleware<Env>((c, next) => {
+  const { user } = c.var;
+  if (user === undefined) throw new Refusal(401, 'a valid bearer token is required');
+  c.set('me', user);
+  return next();
+});
+
+const app = new Hono<Env>().post('*', limitBody).use(async (c, next) => {
+  c.header('cache-control', 'no-store');
+  const token = /^Bearer +(\S+)$/i.exec(c.req.header('authorization') ?? '')?.[1];
+  c.set('user', token && (await holderOf(token)));
+  return next();
+});
+
+app.onError((error, c) => {
+  if (error instanceof Refusal) return c.json({ error: error.reason as string }, error.status);
+  throw error;
+});
+
+app.post('/users', logged('signUp'), async (c) => {
+  const json = await jsonWith(c, 'name', 'password');
+  const name = parse(Name, json['name']);
+  const added = await db
+    .insertInto('users')
+    .values({ name, hash: hashOf(name, parse(Password, json['password'])) })
+    .onConflict((conflict) => conflict.doNothing())
+    .returning('name')
+    .executeTakeFirst();
+  if (!added) throw new Refusal(409, 'that name is taken');
+  return c.json(added, 201);
+});
+
+app.post('/login', logged('logIn'), async (c) => {
+  const json = await jsonWith(c, 'name', 'password');
+  const name = parse(Name, json['name']);
+  const hash = hashOf(name, parse(Password, json['password']));
+  const user = await db.selectFrom('users').selectAll().where('name', '=', name).executeTakeFirst();
+  if (user?.hash !== hash) throw new Refusal(401, 'wrong name or password');
+  const token = randomBytes(32).toString('base64url');
+  await sql`INSERT INTO tokens VALUES (${digest(token)}, ${name}, now() + '24 hours')`.execute(db);
+  return c.json({ token });
+});
+
+app.get('/notes', logged('listNotes'), signedIn, async (c) => {
+  const before = parse(Before, c.req.query('before'));
+  const listed = db.selectFrom('notes').select(COLUMNS).where(listedFor(c.var.me));
+  return c.json({ notes: (await listed.$call(page(before)).execute()).map(shown) });
+});
+
+app.get('/notes/:id', logged('getNote'), signedIn, async (c) => {
+  const id = parse(Id, c.req.param('id'));
+  const listed = db.selectFrom('notes').select(COLUMNS).where(listedFor(c.var.me));
+  const note = await listed.where('id', '=', id).executeTakeFirst();
+  if (!note) throw new Refusal(404, 'no such note');
+  return c.json(shown(note));
+});
+
+app.post('/notes', logged('addNote'), signedIn, async (c) => {
+  const { text, sharedWith = [] } = await jsonWith(c, 'text', 'sharedWith');
+  const names = parse(SharedWith, sharedWith);
+  if (names.length > 0) {
+    const users = await db.selectFrom('users').select('name').where('name', 'in', names).execute();
+    const unknown = names.filter((name) => !users.some((user) => user.name === name));
+    if (unknown.length > 0) throw new Refusal(422, `no such user: ${unknown.join(', ')}`);
+  }
+  const owner = c.var.me;
+  const added = await db
+    .insertInto('notes')
+    .values({ owner, readers: [...new Set([owner, ...names])], text: parse(Text, text) })
+    .returning('id')
+    .executeTakeFirstOrThrow();
+  return c.json(added, 201);
+});
+
+app.get('/board', logged('board'), signedIn, async (c) => {
+  const { me } = c.var;
+  const before = parse(Before, c.req.query('before'));
+  const rows = await db.selectFrom('notes').select(COLUMNS).$call(page(before)).execute();
+  const notes = rows.map((note) =>
+    note.readers.includes(me) ? shown(note) : { id: note.id, owner: note.owner },
+  );
+  return c.json({ notes });
+});
+
+await listen(app.fetch, stopSignal());
+await db.destroy();

@@ -10,7 +10,7 @@ export interface NoteView {
 
 async function succeed<Body>(send: Send, call: Call): Promise<Body> {
   const { status, text } = await send(call);
-  if (status !== 200 && status !== 201) throw new Error(`${call.path} gave ${status}: ${text}`);
+  if (status >= 300) throw new Error(`${call.path} gave ${status}: ${text}`);
   return JSON.parse(text) as Body;
 }
 
@@ -42,4 +42,19 @@ export async function list(send: Send, token: string, path: string): Promise<Not
 /** The texts that a listing shows, newest first. */
 export async function texts(send: Send, token: string, path: string): Promise<string[]> {
   return (await list(send, token, path)).flatMap((note) => note.text ?? []);
+}
+
+export interface Digest {
+  readonly name: string;
+  readonly text: string;
+}
+
+export async function askForDigest(send: Send, token: string, name: string): Promise<void> {
+  await succeed(send, { path: '/digests', token, json: { name } });
+}
+
+/** The newest digests, oldest first. */
+export async function outbox(send: Send, token: string): Promise<Digest[]> {
+  const { digests } = await succeed<{ digests: Digest[] }>(send, { path: '/outbox', token });
+  return digests.map(({ name, text }) => ({ name, text })).reverse();
 }

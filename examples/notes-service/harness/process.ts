@@ -9,16 +9,21 @@ import { connect, type Send } from './client.js';
 
 export const ROOT = path.join(import.meta.dirname, '..');
 
-export interface Server {
-  readonly address: string;
-  readonly send: Send;
+export interface Process {
   /** All that the process has printed, on both streams. */
   readonly output: () => string;
   readonly stop: (signal?: NodeJS.Signals) => Promise<void>;
 }
 
+export interface Server extends Process {
+  readonly address: string;
+  readonly send: Send;
+}
+
+type Place = { readonly DATA_DIR: string } | { readonly DATABASE_URL: string };
+
 export interface Launch {
-  readonly env: { readonly DATA_DIR: string } | { readonly DATABASE_URL: string };
+  readonly env: Place & { readonly SEALING_KEYS?: string };
   readonly entry?: string;
   /** A module to load before the entry. */
   readonly preload?: string;
@@ -30,7 +35,8 @@ export function removeFolder(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
 }
 
-export async function launch({ env, entry = 'main.ts', preload }: Launch): Promise<Server> {
+/** Starts a process, and waits until it prints what `ready` matches. */
+async function start({ env, entry = 'main.ts', preload }: Launch, ready: RegExp): Promise<Process> {
   // A file, not a pipe: a slow reader would hold up the server.
   const folder = makeFolder();
   const logFile = path.join(folder, 'output');
@@ -55,10 +61,19 @@ export async function launch({ env, entry = 'main.ts', preload }: Launch): Promi
   };
 
   for (let tries = 0; tries < 1200 && (child.exitCode ?? child.signalCode) === null; tries++) {
-    const [, address, port] = /"address":"([^"]+)","port":(\d+),/.exec(output()) ?? [];
-    if (address !== undefined) return { address, send: connect(Number(port)), output, stop };
+    if (ready.test(output())) return { output, stop };
     await sleep(50);
   }
   await stop('SIGKILL');
   throw new Error(`${entry} did not start:\n${output()}`);
 }
+
+export async function launch(options: Launch): Promise<Server> {
+  const listening = /"address":"([^"]+)","port":(\d+),/;
+  const started = await start(options, listening);
+  const [, address = '', port] = listening.exec(started.output()) ?? [];
+  return { ...started, address, send: connect(Number(port)) };
+}
+
+export const launchWorker = (env: Launch['env']): Promise<Process> =>
+  start({ env, entry: 'worker.ts' }, /"msg":"working"/);

@@ -1,5 +1,5 @@
 // PGlite takes no lock, and two processes on one folder would each overwrite the other's pages.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
 const hasCode = (error: unknown, code: string): boolean =>
@@ -15,8 +15,9 @@ function isAnotherProcess(pid: number): boolean {
   }
 }
 
-/** Claims a folder until the process exits. The claim of a dead process is taken over. */
-export function lockFolder(folder: string): void {
+/** Makes a folder, and claims it until the process exits. The claim of a dead process is taken over. */
+export function lockFolder(folder: string): string {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
   const file = path.join(folder, 'notes-service.pid');
   try {
     writeFileSync(file, String(process.pid), { flag: 'wx' });
@@ -33,4 +34,5 @@ export function lockFolder(folder: string): void {
   process.on('exit', () => {
     rmSync(file, { force: true });
   });
+  return folder;
 }

@@ -1,14 +1,14 @@
 // What the environment may set.
 import { fileURLToPath } from 'node:url';
 
-export interface Settings {
+interface Settings {
   readonly host: string;
   readonly port: number;
   readonly databaseUrl: string | undefined;
   readonly dataDir: string;
 }
 
-export function readSettings(env: NodeJS.ProcessEnv): Settings {
+function readSettings(env: NodeJS.ProcessEnv): Settings {
   // An empty variable counts as unset: to Node, an empty host means every interface.
   const get = (name: string): string | undefined => (env[name] === '' ? undefined : env[name]);
   const port = get('PORT') ?? '3000';
@@ -22,3 +22,5 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     dataDir: get('DATA_DIR') ?? fileURLToPath(new URL('../.data', import.meta.url)),
   };
 }
+
+export const settings = readSettings(process.env);

@@ -1,38 +1,13 @@
-import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import pg from 'pg';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { enrol, post, texts } from '../harness/actions.js';
-import { launch, type Server } from '../harness/process.js';
-import { openStore } from '../platform/store.js';
+import { ROOT } from '../harness/process.js';
+import { hasNoServer, useServer } from './support/server.js';
 
-const url = process.env['TEST_DATABASE_URL'] ?? '';
-
-describe.skipIf(url === '' && process.env['CI'] !== 'true')('on one PostgreSQL server', () => {
-  const admin = new pg.Pool({ connectionString: url });
-  const databases: string[] = [];
-  const servers: Server[] = [];
-
-  async function newDatabase(): Promise<string> {
-    const name = `notes_${randomBytes(8).toString('hex')}`;
-    await admin.query(`CREATE DATABASE ${name}`);
-    databases.push(name);
-    return Object.assign(new URL(url), { pathname: name }).href;
-  }
-
-  async function start(DATABASE_URL: string): Promise<Server> {
-    const server = await launch({ env: { DATABASE_URL } });
-    servers.push(server);
-    return server;
-  }
-
-  beforeAll(() => {
-    if (url === '') throw new Error('CI needs TEST_DATABASE_URL: run under .ci/with-postgres');
-  });
-  afterAll(async () => {
-    await Promise.all(servers.map((server) => server.stop()));
-    for (const name of databases) await admin.query(`DROP DATABASE ${name}`);
-    await admin.end();
-  });
+describe.skipIf(hasNoServer)('on one PostgreSQL server', () => {
+  const { admin, newDatabase, start } = useServer();
 
   test('two instances that start together share tokens, notes and labels', async () => {
     const database = await newDatabase();
@@ -43,9 +18,9 @@ describe.skipIf(url === '' && process.env['CI'] !== 'true')('on one PostgreSQL s
     await post(one.send, a, 'shared', ['user-b']);
 
     for (const { send } of [one, two]) {
-      for (const path of ['/notes', '/board']) {
-        expect(await texts(send, a, path)).toEqual(['shared', 'private']);
-        expect(await texts(send, b, path)).toEqual(['shared']);
+      for (const route of ['/notes', '/board']) {
+        expect(await texts(send, a, route)).toEqual(['shared', 'private']);
+        expect(await texts(send, b, route)).toEqual(['shared']);
       }
     }
   });
@@ -55,25 +30,19 @@ describe.skipIf(url === '' && process.env['CI'] !== 'true')('on one PostgreSQL s
     const connectionString = await newDatabase();
     const clients = Array.from({ length: 8 }, () => new pg.Client({ connectionString }));
     await Promise.all(clients.map((client) => client.connect()));
-    const outcomes = await Promise.allSettled(
-      clients.map((client) =>
-        openStore({
-          query: () => Promise.resolve([]),
-          script: (sql) => client.query(sql),
-          close: () => client.end(),
-        }),
-      ),
-    );
+    const schema = readFileSync(path.join(ROOT, 'schema.sql'), 'utf8');
+    const outcomes = await Promise.allSettled(clients.map((client) => client.query(schema)));
     await Promise.all(clients.map((client) => client.end()));
     expect(outcomes.filter(({ status }) => status === 'rejected')).toEqual([]);
   });
 
   test('an instance goes on after the database drops its connections', async () => {
-    const { send, output } = await start(await newDatabase());
+    const database = await newDatabase();
+    const { send, output } = await start(database);
     const token = await enrol(send, 'user-a');
     await post(send, token, 'kept');
     await admin.query('SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = $1', [
-      databases.at(-1),
+      new URL(database).pathname.slice(1),
     ]);
     await expect.poll(output, { timeout: 30_000 }).toContain('lost a database connection');
     expect(await texts(send, token, '/notes')).toEqual(['kept']);
