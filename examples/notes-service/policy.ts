@@ -101,7 +101,7 @@ const utf8 = new TextDecoder('utf-8', { fatal: true });
 async function takeBody(request: Request): Promise<Record<string, unknown> | undefined> {
   try {
     const json: unknown = JSON.parse(utf8.decode(await request.arrayBuffer()));
-    return json instanceof Object && !Array.isArray(json) ? { ...json } : undefined;
+    return typeof json === 'object' && json && !Array.isArray(json) ? { ...json } : undefined;
   } catch {
     return undefined; // The parser's message quotes the body, so it goes no further.
   }

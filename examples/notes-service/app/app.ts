@@ -19,5 +19,5 @@ export const app = layer
   .route('/', search)
   .route('/', board)
   .route('/', digests)
-  .notFound((c) => noRoute(c, layer))
+  .notFound((c) => noRoute(c, layer.router))
   .onError(onError);

@@ -28,7 +28,7 @@ export const onError: ErrorHandler<Env> = (error, c) => {
   return c.json({ error: 'the request failed' }, 500, { 'cache-control': 'no-store' });
 };
 
-export function noRoute(c: Context<Env>, { router }: Hono<Env>): Response {
+export function noRoute(c: Context<Env>, router: Hono['router']): Response {
   logger.info({ event: 'request', route: 'none', user: c.env.user });
   const isRouted = (method: string): boolean =>
     router.match(method, c.req.path)[0].some(([[, route]]) => route.path !== '/*');

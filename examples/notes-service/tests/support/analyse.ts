@@ -21,7 +21,7 @@ export function analyse(roots: readonly string[]) {
         .flatMap((file) => ts.getPreEmitDiagnostics(program, program.getSourceFile(file)))
         .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n')),
 
-    async lint(folder: string, files: string[]): Promise<string[]> {
+    lint: async (folder: string, files: string[]): Promise<string[]> => {
       const eslint = new ESLint({
         cwd: folder,
         overrideConfigFile: true,
