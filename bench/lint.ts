@@ -1,4 +1,4 @@
-// What safe mode adds to a type-aware ESLint run, each in a new process.
+// What the plugin adds to a type-aware ESLint run, each in a new process.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { format } from 'prettier';
@@ -11,15 +11,35 @@ import type { Row } from './measure.js';
 const BASE = `import tseslint from 'typescript-eslint';
 const base = [...tseslint.configs.recommendedTypeChecked, { languageOptions: { parserOptions: { projectService: true } } }];`;
 
+const PLUGIN = `${BASE} import ifc from 'typed-ifc/eslint';`;
+
 const CONFIGS = {
   'plain.config.js': `${BASE} export default base;`,
-  'safe.config.js': `${BASE} import ifc from 'typed-ifc/eslint'; export default [...base, ...ifc.safe({ files: ['app/*.ts'] })];`,
+  'recommended.config.js': `${PLUGIN} export default [...base, ...ifc.recommended()];`,
+  'safe.config.js': `${PLUGIN} export default [...base, ...ifc.safe({ files: ['app/*.ts'] })];`,
+  'alone.config.js': `${PLUGIN} export default ifc.safe({ files: ['app/*.ts'] });`,
 };
+type Config = keyof typeof CONFIGS;
+
+const SETUP = { ...CONFIGS, 'tsconfig.json': STRICT_PROJECT };
 
 const LINES_PER_FILE = 100;
 
 const declaredIn = (text: string): string[] =>
   text.match(/(?<=^(?:export )?(?:function\*?|const|class|interface|type|enum) )\w+/gm) ?? [];
+
+/** Secret code that calls each function that `module` exports: far more than an application has. */
+function usesOf(module: string, text: string): string {
+  const names = text.match(/(?<=^export (?:function\*?|const) )\w+/gm) ?? [];
+  return [
+    `import type { Labeled } from 'typed-ifc';`,
+    `import * as m from './${module}.js';`,
+    ...names.map(
+      (name) =>
+        `export const ${name} = (v: Labeled<'s', Parameters<typeof m.${name}>>) => v.map((a) => m.${name}(...a));`,
+    ),
+  ].join('\n');
+}
 
 /** Copies of the ordinary functions, which mutate far more than most code does, several to a file. */
 async function project(lines: number): Promise<Record<string, string>> {
@@ -29,7 +49,7 @@ async function project(lines: number): Promise<Record<string, string>> {
   const modules = await Promise.all(
     entries.map(({ code }) => format(code, { parser: 'typescript' })),
   );
-  const files: Record<string, string> = { ...CONFIGS, 'tsconfig.json': STRICT_PROJECT };
+  const files: Record<string, string> = { ...SETUP };
   for (let index = 0, written = 0; written < lines;) {
     let text = '';
     while (text.split('\n').length < LINES_PER_FILE) {
@@ -37,41 +57,76 @@ async function project(lines: number): Promise<Record<string, string>> {
       if (!declaredIn(next).some((name) => declaredIn(text).includes(name))) text += next;
     }
     files[`app/${index}.ts`] = text;
-    written += text.split('\n').length - 1;
+    files[`app/${index}-uses.ts`] = usesOf(String(index), text);
+    written += `${text}${usesOf('', text)}`.split('\n').length;
   }
   return files;
 }
 
-function seconds(cwd: string, config: keyof typeof CONFIGS): number {
-  const start = performance.now();
+/** Processor time, which other work on the machine disturbs less than it does the clock. */
+const REPORT_TIME = `data:text/javascript,process.on('exit', () => { const { user, system } = process.cpuUsage(); console.error(user + system); })`;
+
+function seconds(cwd: string, config: Config, target = 'app'): number {
   const eslint = path.join(root, 'node_modules/eslint/bin/eslint.js');
-  const { status, stderr } = spawnSync(process.execPath, [eslint, '-c', config, 'app'], {
-    cwd,
-    encoding: 'utf8',
-    maxBuffer: 2 ** 28,
-  });
-  if (status !== 0 && status !== 1) throw new Error(stderr);
-  return (performance.now() - start) / 1000;
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    ['--import', REPORT_TIME, eslint, '-c', config, target],
+    {
+      cwd,
+      encoding: 'utf8',
+      maxBuffer: 2 ** 28,
+    },
+  );
+  const time = Number(stderr) / 1e6;
+  if ((status !== 0 && status !== 1) || !(time > 0)) throw new Error(stderr);
+  return time;
 }
 
-async function overhead(lines: number, rounds: number): Promise<number> {
+type Times = Record<'plain' | 'recommended' | 'safe', number>;
+
+async function measure(lines: number, rounds: number): Promise<Times[]> {
   return withScratch(await project(lines), (folder) =>
-    median(
-      Array.from(
-        { length: rounds },
-        () => seconds(folder, 'safe.config.js') / seconds(folder, 'plain.config.js'),
-      ),
-    ),
+    Array.from({ length: rounds }, () => ({
+      plain: seconds(folder, 'plain.config.js'),
+      recommended: seconds(folder, 'recommended.config.js'),
+      safe: seconds(folder, 'safe.config.js'),
+    })),
+  );
+}
+
+const ratio = (rounds: Times[], config: keyof Times): number =>
+  median(rounds.map((round) => round[config] / round.plain));
+
+/** One function that grows by the line, and whose array holds more with each. */
+function longFunction(): Promise<number> {
+  const pushes = (count: number): string =>
+    `export function f() {\nconst rows: { id: number }[] = [];\n${'rows.push({ id: 1 });\n'.repeat(count)}return rows;\n}`;
+  const files = { ...SETUP, 'app/short.ts': pushes(1000), 'app/long.ts': pushes(4000) };
+  return withScratch(
+    files,
+    (folder) =>
+      seconds(folder, 'alone.config.js', 'app/long.ts') /
+      seconds(folder, 'alone.config.js', 'app/short.ts'),
   );
 }
 
 export async function lint(): Promise<Row[]> {
+  const small = await measure(2000, 3);
+  const large = await measure(20_000, 1);
+  const timeOf = (rounds: Times[]): number => median(rounds.map(({ recommended }) => recommended));
   return [
     atMost(
-      'type-aware ESLint on 10,000 lines, with safe mode to without',
-      await overhead(10_000, 5),
-      1.25,
+      'type-aware ESLint on 2,000 lines, with `recommended` to without',
+      ratio(small, 'recommended'),
+      1.3,
     ),
-    { work: 'the same on 40,000 lines', result: times(await overhead(40_000, 3)) },
+    atMost('the same on 20,000 lines', ratio(large, 'recommended'), 1.3),
+    atMost('with `recommended`, 20,000 lines to 2,000', timeOf(large) / timeOf(small), 10),
+    {
+      work: 'type-aware ESLint on 2,000 lines, with safe mode to without',
+      result: times(ratio(small, 'safe')),
+    },
+    atMost('the same on 20,000 lines', ratio(large, 'safe'), 1.25),
+    atMost('safe mode on a function of 4,000 pushes, to one of 1,000', await longFunction(), 4),
   ];
 }

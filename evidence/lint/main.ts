@@ -1,5 +1,7 @@
 // How often the lint reports code that nobody here wrote.
 // Usage: tsx evidence/lint/main.ts <folder with a checkout of each project> [tuning | sample | safe]
+// verdicts.json is model-labelled. Harmless means: given data and pure callbacks, the function does no
+// I/O and no async work, reads no clock and no random numbers, and changes nothing that it did not make.
 import { ESLint } from 'eslint';
 import type { Linter } from 'eslint';
 import { createHash } from 'node:crypto';
@@ -110,7 +112,7 @@ const sample = all
 if (mode === 'tuning') {
   for (const [{ id }, message] of reportedIn(all))
     console.log(`${id}\n  ${String(message?.message)}`);
-} else {
+} else if (mode === 'sample') {
   const verdicts = read('verdicts.json') as Record<string, { harmless: boolean } | undefined>;
   const reported = reportedIn(sample);
   for (const [{ id }, message] of reported.filter(([{ id }]) => !verdicts[id]))

@@ -110,7 +110,6 @@ test('recommended lets only these pass, each of which takes intent', () => {
     'regexps: a sticky expression in replace',
     'regexps: a reset by match',
     'mutation: add behind a class type',
-    'mutation: toString with a side effect',
     'mutation: Object.prototype, through a key',
     'mutation: an object let out by an exception',
     'assertions: a variable of type {} as a record',

@@ -134,6 +134,10 @@ const bag = new lib.Bag();
 list.map((xs) => bag.add(xs.length)); // secret-code
 list.map((xs) => new lib.Bag(xs).add(1)); // secret-code
 list.map((xs) => xs[0] && bag.counted); // secret-code
+list.map((xs) => { const { counted } = bag; return xs[counted]; }); // secret-code
+list.map((xs) => [...new lib.Cursor(xs)]); // secret-code
+list.map((xs) => JSON.stringify(new lib.Cursor(xs))); // secret-code
+list.map((xs) => new lib.Cursor(xs).rows.length);
 list.map((xs) => new lib.Noisy(xs)); // secret-code
 (n: lib.Notifier) => secret.map((s) => n.notify(s)); // secret-code
 secret.map((s) => lib.tell(new lib.LoudTeller(), s)); // secret-code
@@ -235,6 +239,11 @@ export class Bag {
   add(n: number) { this.items.push(n); return this; }
   get size() { return this.items.length; }
   get counted() { return this.#reads++; }
+}
+export class Cursor {
+  constructor(readonly rows: number[]) {}
+  *[Symbol.iterator]() { print(this.rows); yield* this.rows; }
+  toJSON() { return print(this.rows); }
 }
 class Talker { constructor(what: unknown) { print(what); } }
 export class Noisy extends Talker {}

@@ -1,6 +1,6 @@
 // The flow of one function with all the functions that are nested in it, following each call.
 import type { TSESTree } from '@typescript-eslint/utils';
-import ts = require('typescript');
+import type ts from 'typescript';
 import { ancestors, contains, isClass, isFunction, unwrap } from '../ast.js';
 import type { Call, ClassNode, FunctionNode, Node, Variable } from '../ast.js';
 import type { File } from '../file.js';
@@ -13,18 +13,18 @@ import type { Values } from '../ownership/heap.js';
 import { mayPrecede } from '../ownership/order.js';
 import { regionsOf } from '../ownership/regions.js';
 import { iteratorsToPort } from '../ports.js';
-import { isCallable, isOpen, mayBeIterator, partsOf, readsClock } from '../types.js';
+import { isCallable, isOpen, mayBeIterator, readsClock } from '../types.js';
 import { isCommonMethod } from './built-ins.js';
-import type { Callee } from './callees.js';
 import { anyArguments, Dispatcher, SAME_CLASS } from './dispatch.js';
 import type { Knowledge } from './dispatch.js';
+import { converting, implicitCallees, iterating, reading, writing } from './implicit.js';
+import type { Trigger } from './implicit.js';
 import { isGiven } from './outside.js';
 import type { Inputs, Start } from './outside.js';
 import { CHECKED } from './replay.js';
 import { Scene } from './scene.js';
 import type { Invocation } from './scene.js';
 import type { Summary } from './summary.js';
-import { isCode } from './tracer.js';
 import { isLazyConstant, lastWrite } from './variables.js';
 
 const LEAST_BUDGET = 400_000;
@@ -236,7 +236,12 @@ export class TracedFlow extends Flow {
   }
 
   #consume(values: Values, type: ts.Type, node: Node): void {
+    this.#runImplicitly(node, values, type, iterating);
     if (mayBeIterator(this.file, type)) this.scene.use(values, 'iterator', this.scene.where(node));
+  }
+
+  #consumeAt(node: Node): void {
+    this.#consume(this.valuesAt(node), this.file.typeOf(node), node);
   }
 
   #yield(node: TSESTree.YieldExpression): Values {
@@ -244,7 +249,7 @@ export class TracedFlow extends Flow {
     const { argument, delegate } = node;
     const values = argument ? this.evaluate(argument) : [];
     if (argument && delegate) {
-      this.#consume(values, file.typeOf(argument), argument);
+      this.#consumeAt(argument);
       if (programsIn(file, file.typeOf(argument)).length > 0) this.letOut(values, node);
     }
     const generator = [...ancestors(node)].find(isFunction) ?? this.root;
@@ -257,31 +262,31 @@ export class TracedFlow extends Flow {
     return this.#outside({ type: file.typeOf(node) });
   }
 
-  /** Runs the getters or setters that the project has for a member. */
-  #access(node: TSESTree.MemberExpression, kind: ts.SyntaxKind, args: Values[]): Values {
-    const { file, scene } = this;
-    const declarations = keyOf(file, node).names.flatMap((name) =>
-      partsOf(file, file.typeOf(node.object)).flatMap(
-        (part) => part.getProperty(name)?.declarations ?? [],
-      ),
-    );
-    const accessors = declarations
-      .filter(isCode)
-      .filter(
-        (code) => code.kind === kind && (ts.isClassLike(code.parent) || !this.#isNested(code)),
-      )
-      .map((code): Callee => ({ is: 'code', code }));
-    if (accessors.length === 0) return [];
-    return this.#dispatcher.run(accessors, {
-      ...scene.where(node),
-      self: this.valuesAt(node.object),
-      args,
-    });
+  #runImplicitly(
+    at: Node,
+    self: Values,
+    type: ts.Type,
+    trigger: Trigger,
+    args: Values[] = [],
+  ): Values {
+    const callees = self.length > 0 ? implicitCallees(this.file, this.root, type, trigger) : [];
+    return callees.length > 0
+      ? this.#dispatcher.run(callees, { ...this.scene.where(at), self, args })
+      : [];
   }
 
-  #isNested(code: ts.Node): boolean {
-    const root = this.file.tsNode(this.root);
-    return !!ts.findAncestor(code, (outer) => outer === root);
+  #access(node: TSESTree.MemberExpression, trigger: Trigger, args?: Values[]): Values {
+    return this.#runImplicitly(
+      node,
+      this.valuesAt(node.object),
+      this.file.typeOf(node.object),
+      trigger,
+      args,
+    );
+  }
+
+  #convert(node: Node): void {
+    this.#runImplicitly(node, this.valuesAt(node), this.file.typeOf(node), converting);
   }
 
   protected override compute(node: Node): Values {
@@ -307,7 +312,7 @@ export class TracedFlow extends Flow {
         this.assign(node.argument, []);
         return [];
       case 'MemberExpression':
-        return merge(super.compute(node), this.#access(node, ts.SyntaxKind.GetAccessor, []));
+        return merge(super.compute(node), this.#access(node, reading(keyOf(file, node).names)));
       default:
     }
     const values = super.compute(node);
@@ -315,9 +320,9 @@ export class TracedFlow extends Flow {
       this.assign(node.argument, []);
     if (node.type === 'VariableDeclaration' && node.kind.includes('using'))
       scene.fail(scene.where(node), 'untraced');
-    const isSpread = node.type === 'SpreadElement';
-    const consumed = (isSpread && node.argument) || (node.type === 'ForOfStatement' && node.right);
-    if (consumed) this.#consume(this.valuesAt(consumed), file.typeOf(consumed), consumed);
+    if (node.type === 'TemplateLiteral') for (const part of node.expressions) this.#convert(part);
+    if (node.type === 'SpreadElement') this.#consumeAt(node.argument);
+    if (node.type === 'ForOfStatement') this.#consumeAt(node.right);
     return values;
   }
 
@@ -330,7 +335,12 @@ export class TracedFlow extends Flow {
         scene.fail(scene.where(target), 'change');
     } else if (target.type === 'MemberExpression') {
       scene.use(this.valuesAt(target.object), 'change', scene.where(target.parent, target));
-      this.#access(target, ts.SyntaxKind.SetAccessor, [values]);
+      this.#access(target, writing(keyOf(file, target).names), [values]);
+    } else if (target.type === 'ObjectPattern') {
+      const names = target.properties.flatMap((part) =>
+        part.type === 'Property' ? keyOf(file, part).names : [],
+      );
+      this.#runImplicitly(target, values, file.typeOfPattern(target), reading(names));
     } else if (target.type === 'ArrayPattern') {
       this.#consume(values, file.typeOfPattern(target), target);
     } else if (target.type === 'TSParameterProperty') {
@@ -345,6 +355,10 @@ export class TracedFlow extends Flow {
     if (node.type === 'TaggedTemplateExpression')
       return [[], ...node.quasi.expressions.map((part) => this.evaluate(part))];
     const values = node.arguments.map((argument) => this.evaluate(argument));
+    const [first] = node.arguments;
+    const name = this.file.globalName(node.callee) ?? '';
+    if (first && /^(String|Number|JSON\.stringify)$/.test(name)) this.#convert(first);
+    if (first && /^(Array\.from|Map|Set)$/.test(name)) this.#consumeAt(first);
     const spread = node.arguments.findIndex(({ type }) => type === 'SpreadElement');
     for (const part of iteratorsToPort(this.file, node)) {
       const shared = this.valuesAt(part).filter(({ kind }) => kind === 'opaque');
