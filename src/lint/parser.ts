@@ -1,6 +1,6 @@
 // typescript-eslint's parser, with two more cares for a config that covers a whole project: files
 // that no tsconfig.json includes, and files that change on disk while an editor keeps ESLint alive.
-import type { ParserServices, TSESLint } from '@typescript-eslint/utils';
+import type { TSESLint } from '@typescript-eslint/utils';
 import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import type ts from 'typescript';
@@ -9,7 +9,10 @@ import { parser as typescript } from 'typescript-eslint';
 type Options = TSESLint.ParserOptions;
 type Result = TSESLint.Parser.ParseResult;
 
-export const parse = typescript.parseForESLint as (text: string, options: Options) => Result;
+const typed = typescript as { parseForESLint(text: string, options: Options): Result };
+
+export const parse = (text: string, options: Options): Result =>
+  typed.parseForESLint(text, options);
 
 /** After a pause this long, files may have been saved. A run of ESLint makes no such pause. */
 const PAUSE_MS = 500;
@@ -69,7 +72,7 @@ function parseForESLint(text: string, given: Options): Result {
   if (isNewRound && options.projectService) refresh(options);
   parsedSinceRefresh.add(file);
   const result = parseWithTypes(text, options);
-  const program = (result.services as ParserServices | undefined)?.program;
+  const program = result.services?.program;
   if (program) remember(program);
   lastParse = performance.now();
   return result;

@@ -1,5 +1,5 @@
 // The config for a whole project.
-import type { ESLint, Linter } from 'eslint';
+import type { Linter } from 'eslint';
 import { parser } from './parser.js';
 import { asIgnores } from './patterns.js';
 import type { Selection } from './patterns.js';
@@ -26,7 +26,7 @@ export function recommendedConfig(
       name: 'typed-ifc/recommended',
       files,
       settings: { [PURE_KEY]: pure },
-      plugins: { ifc: plugin as ESLint.Plugin },
+      plugins: { ifc: plugin },
       languageOptions: { parser },
       rules: Object.fromEntries(Object.keys(everywhere).map((name) => [`ifc/${name}`, 'error'])),
     },

@@ -1,7 +1,6 @@
 // The config of safe mode.
 import path from 'node:path';
 import { Linter } from 'eslint';
-import type { ESLint } from 'eslint';
 import type ts from 'typescript';
 import { parser } from 'typescript-eslint';
 import { unignored } from './patterns.js';
@@ -44,7 +43,7 @@ function checking(
     files: settings.files.include,
     ignores: ignoresOf(settings),
     settings: { [SETTINGS_KEY]: settings },
-    plugins: { ifc: plugin as ESLint.Plugin },
+    plugins: { ifc: plugin },
     languageOptions: { parser, parserOptions },
     // So that no comment can switch a rule off, or declare a global.
     linterOptions: { noInlineConfig: true },
@@ -84,7 +83,7 @@ export function safeConfig(plugin: object, settings: Settings): Linter.Config[] 
     {
       name: 'typed-ifc/patterns',
       settings: { [CHECK_KEY + JSON.stringify(settings)]: settings },
-      plugins: { ifc: plugin as ESLint.Plugin },
+      plugins: { ifc: plugin },
       rules: { 'ifc/config': 'error' },
     },
     checking(plugin, settings, { projectService: true, project: false }),

@@ -86,7 +86,9 @@ test.each([{ verbatimModuleSyntax: true }, { erasableSyntaxOnly: true }])(
 
 test('patterns are relative to the config file, wherever ESLint is started', async () => {
   const files = {
-    'tsconfig.json': STRICT_PROJECT,
+    'tsconfig.json': JSON.stringify({
+      compilerOptions: { strict: true, module: 'nodenext', lib: ['es5'] },
+    }),
     'eslint.config.js':
       "import ifc from 'typed-ifc/eslint'; export default ifc.safe({ files: ['app/*.ts'], trusted: ['policy.ts'] });",
     'policy.ts': printer,

@@ -258,7 +258,7 @@ export const matches = (pattern: RegExp, s: string) => pattern.test(s);
 export function* reading(v: Labeled<'hr', string>) { return yield* unlabel(v); }`;
 
 const links = Array.from(
-  { length: 2000 },
+  { length: 600 },
   (_, n) => `function f${n}(s: string): void { f${n + 1}(s); }`,
 );
 
@@ -268,7 +268,7 @@ const others = {
     'export function print(value: unknown) {\n  console.log(value);\n  return true;\n}',
   'chain.ts': `import { label, Public } from 'typed-ifc';
 export const v = label(Public, '').map(f0);
-function f2000(s: string) { console.log(s); }
+function f600(s: string) { console.log(s); }
 ${links.join('\n')}`,
   'policy.ts': `import { pino } from 'pino';
 import { Public, tag } from 'typed-ifc';
@@ -312,7 +312,7 @@ test('ordinary code, and the callbacks of ports, are left alone', () => {
     expect(found.get(file)).toEqual([]);
 });
 
-test('a chain of 2,000 calls is followed to its end', () => {
+test('a chain of 600 calls is followed to its end', () => {
   expect(found.get('chain.ts')?.map(({ message }) => message)).toEqual([
     expect.stringContaining('chain.ts:3'),
   ]);

@@ -14,7 +14,7 @@ export function readModule(program: ts.Program, { text, fileName }: ts.SourceFil
     programs: [program],
     sourceType: 'module',
     tsconfigRootDir: path.dirname(path.resolve(fileName)),
-    warnOnUnsupportedTypeScriptVersion: false,
+    onUnsupportedTypeScriptVersion: 'ignore',
   });
   const parts: unknown = { text, ast, parserServices: services, scopeManager, visitorKeys };
   const source = new SourceCode(parts as SourceCode.Config) as unknown as TSESLint.SourceCode;

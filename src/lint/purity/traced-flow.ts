@@ -347,7 +347,7 @@ export class TracedFlow extends Flow {
       const { parameter } = target;
       const name = parameter.type === 'AssignmentPattern' ? parameter.left : parameter;
       const self = this.#outside({ input: 'this' });
-      if (name.type === 'Identifier') this.heap.store(self, name.name, this.evaluate(name));
+      this.heap.store(self, name.name, this.evaluate(name));
     }
   }
 
