@@ -71,6 +71,11 @@ void send(typed, { pay: salary, pair: [salary, 'a'] });
 // @ts-expect-error: what is in the labeled value is no number
 void send(typed, { pay: salary.map(String), pair: [salary, 'a'] });
 
+interface Named {
+  name: string;
+}
+void send(hrFile, given<Named | Record<string, Labeled<'hr', number>>>({ salary }));
+
 export const silent: Sink<'hr', number> = sink(hr, count);
 // @ts-expect-error: under this type, `send` would promise a labeled reply
 export const answering: Sink<'hr', number> = sink(hr, count, { reply: Public });

@@ -18,8 +18,9 @@ import {
   write,
   writeRef,
 } from 'typed-ifc';
-import type { Label, Privilege, RunOptions, Sink, Source } from 'typed-ifc';
-import { evaluate, runSync, sink } from 'typed-ifc/trusted';
+import type { Label, Privilege, RunOptions, Sendable, Sink, Source } from 'typed-ifc';
+import { send } from 'typed-ifc/async';
+import { evaluate, reveal, runSync, sink } from 'typed-ifc/trusted';
 import {
   budget,
   finance,
@@ -143,3 +144,22 @@ export const amongDynamic = unlabel(hidden).bind((n) => write(sink(dynamic(Publi
 export const org = lattice({ low: [], high: ['low'] });
 export const report = Fac.all([Fac.fromLabeled(salary, 0), facet(finance, Fac.of(1), Fac.of(0))]);
 export const outcome = evaluate(loop);
+export const archive = <L extends string>(to: Sink<L, number>, v: Labeled<L, number>) =>
+  send(to, v);
+export const respond = <V>(body: Sendable<'hr', V>) => reveal(hr, body);
+
+// A generator over a bounded label keeps a type that other generic code can go on from.
+export function bounded<L extends 'hr'>(
+  l: Label<L>,
+  v: Labeled<L, number>,
+  to: Sink<L, number>,
+): LIO<L, number> {
+  const filed = LIO.gen(function* () {
+    yield* write(hrFile, yield* unlabel(v));
+    return yield* addAll([v], to);
+  });
+  const again = LIO.gen(function* () {
+    yield* write(to, yield* filed);
+  });
+  return toLabeled(l, again).bind(() => filed.bind((n) => write(to, n)).bind(() => filed));
+}

@@ -72,10 +72,3 @@ export type MustReach<M extends AnyLIO, Observer extends string> = [M[typeof rea
   : [M, M[typeof value]] extends [Reported, never]
     ? M
     : Leak<M[typeof reads], 'may not flow to', Observer | OrPublic<Observer>>;
-
-/** `Then`, if the steps of a generator are accepted. Otherwise the label that causes no more errors. */
-export type IfAccepted<Steps extends AnyEffects, Then extends string, Else extends string> = [
-  Steps[typeof reads],
-] extends [WritesOf<Steps>]
-  ? Then
-  : Else;

@@ -51,7 +51,9 @@ type Keys<V> = V extends unknown ? keyof Named<V> : never;
 type Field<V, K> = V extends unknown ? V[K & keyof V] : never;
 
 /** `V` without its index signatures. */
-type Named<V> = { [K in keyof V as object extends Record<K, unknown> ? never : K]: unknown };
+type Named<V> = {
+  [K in keyof V as string extends K ? never : number extends K ? never : K]: unknown;
+};
 
 /**
  * All the records of a union are held against the same fields. Taken one by one, `{ id; hash }`
@@ -118,22 +120,21 @@ type OpenableParts<A> = A extends Atom
             : { readonly [K in keyof A]: Openable<A[K]> }
           : { readonly [K in keyof A]: Openable<A[K]> };
 
+/** `Seen` ends the search on a type that is its own labeled value. */
+type Unwrapped<V, Seen> =
+  V extends Holding<infer A> ? (V extends Seen ? never : Unwrapped<A, Seen | V>) : V;
+
 /**
  * `V` with every labeled and faceted value in it opened: what `reveal` gives.
  * @example
  * type Body = Revealed<{ email: Labeled<'hr', string> }>; // { email: string }
  */
-export type Revealed<V> = Opened<V, never>;
-
-/** `Seen` ends the search on a type that is its own labeled value. */
-type Opened<V, Seen> = unknown extends V
+export type Revealed<V> = unknown extends V
   ? V
   : V extends Atom
     ? V
-    : V extends Holding<infer A>
-      ? V extends Seen
-        ? never
-        : Opened<A, Seen | V>
+    : V extends Holding<unknown>
+      ? Revealed<Unwrapped<V, never>>
       : V extends ReadonlyMap<infer K, infer Item>
         ? Map<Revealed<K>, Revealed<Item>>
         : V extends ReadonlySet<infer Item>

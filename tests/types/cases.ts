@@ -19,7 +19,7 @@ export const cases = names.flatMap((file) => {
   const lineOf = (position: number) => text.slice(0, position).split('\n').length;
   // A case runs from its name to the next one.
   return Array.from(
-    text.matchAll(/^ {2}'(.+?)': \(\) =>[^]*?(?=\n {2}'|\n};)/gm),
+    text.matchAll(/^ {2}'(.+?)': (?:async )?\(\) =>[^]*?(?=\n {2}'|\n};)/gm),
     ({ 0: entry, 1: name = '', index }) => ({
       file,
       name,

@@ -4,6 +4,12 @@ import { cases, files, typeTest } from './cases.js';
 
 test('there are at least 60 leaks, each one name away from its twin', () => {
   expect(cases.length).toBeGreaterThanOrEqual(60);
+  // A case that the pattern of names missed would go untested.
+  expect(
+    Object.values(files)
+      .join()
+      .match(/\/\* leak: /g),
+  ).toHaveLength(cases.length);
   expect(cases.filter(({ marks }) => marks !== 1)).toEqual([]);
 });
 

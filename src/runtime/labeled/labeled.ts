@@ -68,7 +68,9 @@ class SealedLabeled {
   }
 
   static open(v: unknown): Contents {
-    return isObject(v) && #contents in v ? v.#contents : expected('a labeled value, from label(l, value)', v);
+    return isObject(v) && #contents in v
+      ? v.#contents
+      : expected('a labeled value, from label(l, value)', v);
   }
 
   // Apart from `open`, which stays quick because the engine sees only labeled values there.

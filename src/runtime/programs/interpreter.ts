@@ -33,7 +33,12 @@ const perform = (fiber: Fiber, step: Program): unknown =>
  * Feeds a generator for as long as it yields single steps, which need no frame. Gives the program to
  * go on with, or nothing if a step waits.
  */
-function iterate(fiber: Fiber, frame: Program, value: unknown, failure?: LIOError): Program | undefined {
+function iterate(
+  fiber: Fiber,
+  frame: Program,
+  value: unknown,
+  failure?: LIOError,
+): Program | undefined {
   const steps = Program.first(frame) as Steps;
   let step = failure ? steps.throw(failure) : steps.next(value);
   // If the generator throws from here on, its frame hands that back to it, and it throws it again.

@@ -8,7 +8,7 @@ import type {
   WritesOf,
 } from '../../types/effects.js';
 import type { Dynamic, Label } from '../../types/label.js';
-import type { IfAccepted, MayFollow, MustFlow, ReportedIf, Skipped } from '../../types/flow.js';
+import type { MayFollow, MustFlow, ReportedIf, Skipped } from '../../types/flow.js';
 import type { Opaque, value } from '../../types/phantom.js';
 import { fork } from './all.js';
 import type { LIOError } from '../labeled/error.js';
@@ -107,6 +107,11 @@ export interface LIO<out Lc extends string, out A, in W extends string = Lc>
   readonly [Symbol.iterator]: () => Iterator<Step<Lc, W>, A, unknown>;
 }
 
+// Not exported, so that a user's declarations need not name it. It compares objects, because on a
+// type parameter the compiler leaves a comparison of tuples open.
+/** `Then`, if a generator's steps are accepted. Otherwise the label that causes no more errors. */
+type IfAccepted<Read, Write, Then, Else> = { label: Read } extends { label: Write } ? Then : Else;
+
 interface LIOFunctions {
   /**
    * The program that gives `value`.
@@ -133,7 +138,11 @@ interface LIOFunctions {
    */
   readonly gen: <Steps extends Opaque<'Step'> & AnyEffects = never, A = never>(
     body: () => Generator<MayFollow<ReadsOf<Steps>, Steps>, A, unknown>,
-  ) => LIO<IfAccepted<Steps, ReadsOf<Steps>, never>, A, IfAccepted<Steps, WritesOf<Steps>, string>>;
+  ) => LIO<
+    IfAccepted<ReadsOf<Steps>, WritesOf<Steps>, ReadsOf<Steps>, never>,
+    A,
+    IfAccepted<ReadsOf<Steps>, WritesOf<Steps>, WritesOf<Steps>, string>
+  >;
 
   /**
    * Runs programs concurrently, each from the current label. It waits for all, joins their labels,

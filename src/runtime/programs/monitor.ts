@@ -18,7 +18,9 @@ import type { Grant, Port } from './places.js';
 const OUTSIDE = /* @__PURE__ */ newRun({});
 
 /** Ordinary code reads nothing, so one fiber serves all of it. */
-const ORDINARY = /* @__PURE__ */ Object.freeze(/* @__PURE__ */ newFiber(OUTSIDE, undefined, BOTTOM));
+const ORDINARY = /* @__PURE__ */ Object.freeze(
+  /* @__PURE__ */ newFiber(OUTSIDE, undefined, BOTTOM),
+);
 
 /** The compiler cannot check a run-time label, so with the monitor off nobody would. */
 export function admit(run: Run, l: Formula): void {
