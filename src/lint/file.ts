@@ -47,7 +47,11 @@ export class File {
     return this.#services.esTreeNodeToTSNodeMap.get(node);
   }
 
-  /** The other way round. */
+  get tsSource(): ts.SourceFile {
+    return this.tsNode(this.source.ast).getSourceFile();
+  }
+
+  /** The node of ESLint's tree for one of the compiler's. */
   nodeOf(node: ts.Node): Node {
     return this.#services.tsNodeToESTreeNodeMap.get(node);
   }

@@ -1,7 +1,7 @@
 // Safe mode and objects that come from elsewhere, with the real packages' types.
 import ifc from 'typed-ifc/eslint';
 import { beforeAll, expect, test } from 'vitest';
-import { lintProject, misjudged } from './support.js';
+import { caseFiles, lintProject, misjudged } from './support.js';
 
 const top = `import type { Context } from 'hono';
 import type { Kysely } from 'kysely';
@@ -114,15 +114,10 @@ export const log = sink(Public, (_: unknown) => undefined);
 export const hrFile = sink(tag('hr'), (_: unknown) => undefined);`,
 };
 
-const entries = Object.entries(cases).map(([title, code], index) => ({
-  title,
-  file: `app/${index}.ts`,
-  code: top + code,
-}));
+const { entries, files } = caseFiles(top, cases);
 let found: Awaited<ReturnType<typeof lintProject>>;
 
 beforeAll(async () => {
-  const files = Object.fromEntries(entries.map(({ file, code }) => [file, code]));
   const config = ifc.safe({ files: ['app'], trusted: ['policy.ts', 'zod'] });
   found = await lintProject({ ...others, ...files }, config);
 });

@@ -4,7 +4,7 @@ import ifc from 'typed-ifc/eslint';
 import { beforeAll, expect, test } from 'vitest';
 import { withScratch, writeFiles } from '../../tools/project.js';
 import { STRICT_PROJECT } from '../../tools/safe-mode.js';
-import { lintProject, misjudged } from './support.js';
+import { caseFiles, lintProject, misjudged } from './support.js';
 
 const top = `import { Fac, forward, label, LIO, Public, tag, toLabeled, unlabel, write, type Labeled } from 'typed-ifc';
 import { confine, send } from 'typed-ifc/async';
@@ -100,15 +100,10 @@ export const mail = sink(tag('hr'), (line: string) => console.log(line), { reply
   'tsconfig.json': JSON.stringify({ ...JSON.parse(STRICT_PROJECT), exclude: ['scripts'] }),
 };
 
-const entries = Object.entries(cases).map(([title, code], index) => ({
-  title,
-  file: `app/${index}.ts`,
-  code: top + code,
-}));
+const { entries, files } = caseFiles(top, cases);
 let found: Awaited<ReturnType<typeof lintProject>>;
 
 beforeAll(async () => {
-  const files = Object.fromEntries(entries.map(({ file, code }) => [file, code]));
   const config = ifc.recommended({ trusted: ['trusted', '!trusted/draft.ts'] });
   found = await lintProject({ ...others, ...files }, config);
 });

@@ -1,7 +1,7 @@
 // What `recommended` takes for pure. A line that ends in a rule's name must be reported by it.
 import ifc from 'typed-ifc/eslint';
 import { beforeAll, expect, test } from 'vitest';
-import { lintProject, misjudged } from './support.js';
+import { caseFiles, lintProject, misjudged } from './support.js';
 
 const top = `import { Fac, label, Labeled, LIO, modifyRef, newRef, Public, tag, toLabeled, unlabel, write, type Ref } from 'typed-ifc';
 import * as lib from '../lib/index.js';
@@ -281,15 +281,10 @@ export const right = privilege(tag('hr'));
 export const review = (value: unknown) => logger.info(value);`,
 };
 
-const entries = Object.entries(cases).map(([title, code], index) => ({
-  title,
-  file: `app/${index}.ts`,
-  code: top + code,
-}));
+const { entries, files } = caseFiles(top, cases);
 let found: Awaited<ReturnType<typeof lintProject>>;
 
 beforeAll(async () => {
-  const files = Object.fromEntries(entries.map(({ file, code }) => [file, code]));
   found = await lintProject({ ...others, ...files }, [
     ...ifc.recommended({ trusted: ['policy.ts'], pure: ['zod', 'node:path', 'typed-ifc'] }),
     // Each case stands alone, and so drops its result.

@@ -23,3 +23,13 @@ export function misjudged(code: string, messages: Linter.LintMessage[] | undefin
   });
   return lines.flat();
 }
+
+/** A file for each group of cases, by the title of its test. */
+export function caseFiles(top: string, cases: Record<string, string>) {
+  const entries = Object.entries(cases).map(([title, code], index) => ({
+    title,
+    file: `app/${index}.ts`,
+    code: top + code,
+  }));
+  return { entries, files: Object.fromEntries(entries.map(({ file, code }) => [file, code])) };
+}

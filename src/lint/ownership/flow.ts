@@ -9,6 +9,7 @@ import type { Key } from '../keys.js';
 import { isPrimitive } from '../types.js';
 import { ANY_FIELD, FOREIGN, Heap, INHERITED, load, merge } from './heap.js';
 import type { Site, Values } from './heap.js';
+import { regionsOf } from './regions.js';
 import type { Regions } from './regions.js';
 
 const isPrototypeMember = (name: string): boolean =>
@@ -24,9 +25,12 @@ export abstract class Flow {
 
   constructor(
     readonly file: File,
-    readonly regions: Regions,
     readonly root: Node,
   ) {}
+
+  get regions(): Regions {
+    return regionsOf(this.file);
+  }
 
   protected abstract call(node: Call | TSESTree.TaggedTemplateExpression): Values;
 

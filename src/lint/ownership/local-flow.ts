@@ -9,7 +9,6 @@ import type { Callees } from './calls.js';
 import { Flow } from './flow.js';
 import { ANY_FIELD, FOREIGN, merge } from './heap.js';
 import type { Site, Values } from './heap.js';
-import { regionsOf } from './regions.js';
 
 export class LocalFlow extends Flow {
   /** `this`. Only a constructor has made it. */
@@ -20,7 +19,7 @@ export class LocalFlow extends Flow {
     readonly callees: Callees,
     root: Node,
   ) {
-    super(file, regionsOf(file), root);
+    super(file, root);
     const method = root.parent;
     const isConstructor = method?.type === 'MethodDefinition' && method.kind === 'constructor';
     this.#self = isConstructor ? [this.heap.site('object', root, 'this')] : [FOREIGN];

@@ -1,4 +1,5 @@
-import type ts from 'typescript';
+import type { Node } from '../ast.js';
+import type { File } from '../file.js';
 
 /** Why code is not pure. The rule for secret code has a message for each. */
 export type Problem =
@@ -14,9 +15,8 @@ export type Problem =
 
 /** A piece of code, in any file. */
 export interface Place {
-  readonly source: ts.SourceFile;
-  readonly line: number;
-  readonly text: string;
+  readonly file: File;
+  readonly node: Node;
 }
 
 export interface Fault {

@@ -35,6 +35,7 @@ export function implicitCallees(file: File, root: Node, type: ts.Type, trigger: 
   const isWalked = (code: Code): boolean =>
     !ts.isClassLike(code.parent) && !!ts.findAncestor(code, (outer) => outer === file.tsNode(root));
   return partsOf(file, type)
+    .filter((part) => !!part.aliasSymbol || !file.isBuiltIn(part.getSymbol()?.declarations?.[0]))
     .flatMap((part) => part.getProperties())
     .flatMap(({ name, declarations = [] }) =>
       declarations

@@ -16,6 +16,8 @@ export function readModule(program: ts.Program, { text, fileName }: ts.SourceFil
     tsconfigRootDir: path.dirname(path.resolve(fileName)),
     onUnsupportedTypeScriptVersion: 'ignore',
   });
+  // The tree is kept as long as the program, and nothing here reads these.
+  Object.assign(ast, { tokens: [], comments: [] });
   const parts: unknown = { text, ast, parserServices: services, scopeManager, visitorKeys };
   const source = new SourceCode(parts as SourceCode.Config) as unknown as TSESLint.SourceCode;
   const pending: Node[] = [ast];

@@ -45,6 +45,8 @@ export class Purity {
   readonly #files = new Map<ts.SourceFile, File>();
   readonly #entries = new Map<Code, Entry>();
   readonly #outdated = new Set<Entry>();
+  /** The file that ESLint is at, which need not be read again. */
+  #linted: File | undefined;
   #depth = 0;
 
   constructor(file: File, pure: readonly string[]) {
@@ -64,7 +66,9 @@ export class Purity {
 
   #update(entry: Entry): void {
     const source = entry.code.getSourceFile();
-    const file = this.#files.get(source) ?? readModule(this.#program, source);
+    const file =
+      this.#files.get(source) ??
+      (this.#linted?.tsSource === source ? this.#linted : readModule(this.#program, source));
     this.#files.set(source, file);
     const summaryOf = (code: Code): Summary => {
       const callee = this.#entryOf(code);
@@ -97,7 +101,7 @@ export class Purity {
 
   /** What is wrong with `callback` as secret code that is given values of these types. */
   faultsOf(file: File, callback: Node, types: readonly ts.Type[]): ReadonlyMap<Node, Fault> {
-    this.#files.set(file.tsNode(callback).getSourceFile(), file);
+    this.#linted = file;
     const flow = new TracedFlow(
       file,
       { callees: this.#callees, summaryOf: this.#settled },

@@ -69,8 +69,7 @@ export class Scene {
   /** `named` is what a message will quote. */
   where(at: Node, named: Node = at): Where {
     const { file } = this;
-    const source = file.tsNode(file.source.ast).getSourceFile();
-    return { at, place: { source, line: named.loc.start.line, text: file.textOf(named) } };
+    return { at, place: { file, node: named } };
   }
 
   fail({ at, place }: Where, problem: Problem, owner?: string): void {

@@ -11,7 +11,6 @@ import { Flow } from '../ownership/flow.js';
 import { ANY_FIELD, FOREIGN, load, merge, Overrun, reachable } from '../ownership/heap.js';
 import type { Values } from '../ownership/heap.js';
 import { mayPrecede } from '../ownership/order.js';
-import { regionsOf } from '../ownership/regions.js';
 import { iteratorsToPort } from '../ports.js';
 import { isCallable, isOpen, mayBeIterator, readsClock } from '../types.js';
 import { isCommonMethod } from './built-ins.js';
@@ -56,7 +55,7 @@ export class TracedFlow extends Flow {
     readonly knowledge: Knowledge,
     root: Node,
   ) {
-    super(file, regionsOf(file), root);
+    super(file, root);
     this.scene = new Scene(file, this.heap, knowledge.callees.tracer, root);
     this.#dispatcher = new Dispatcher(this.scene, knowledge, (target, inputs) =>
       this.#enter(target, inputs),
@@ -276,6 +275,7 @@ export class TracedFlow extends Flow {
   }
 
   #access(node: TSESTree.MemberExpression, trigger: Trigger, args?: Values[]): Values {
+    if (this.valuesAt(node.object).length === 0) return [];
     return this.#runImplicitly(
       node,
       this.valuesAt(node.object),
@@ -286,6 +286,7 @@ export class TracedFlow extends Flow {
   }
 
   #convert(node: Node): void {
+    if (this.valuesAt(node).length === 0) return;
     this.#runImplicitly(node, this.valuesAt(node), this.file.typeOf(node), converting);
   }
 

@@ -79,7 +79,7 @@ export const dropped = libraryRule<Dropped>(
 
     function checkResult(callback: Node | undefined, result: Node | null): void {
       if (!callback || callback.type === 'FunctionDeclaration' || !result) return;
-      if (droppedIn(file.typeOf(result)) && isIgnored(callback)) check(result);
+      if (isIgnored(callback)) check(result);
     }
 
     return {

@@ -51,12 +51,12 @@ export const secretCode = libraryRule<Problem>(
     }
 
     function describe(at: Node, { problem, place, owner }: Fault): string {
-      const { source, line, text } = place;
+      const source = place.file.tsSource;
+      const { line } = place.node.loc.start;
+      const text = place.file.textOf(place.node);
       const deed = `${VERBS[problem]} \`${text}\`${owner ? ` of '${owner}'` : ''}`;
       const isHere =
-        source === file.tsNode(at).getSourceFile() &&
-        at.loc.start.line <= line &&
-        line <= at.loc.end.line;
+        source === file.tsSource && at.loc.start.line <= line && line <= at.loc.end.line;
       const where = `${path.relative(context.cwd, source.fileName)}:${line}`;
       return isHere ? `this ${deed}` : `this leads to ${where}, which ${deed}`;
     }
