@@ -13,6 +13,8 @@ export const STRICT_PROJECT = JSON.stringify({
     types: ['node'],
     skipLibCheck: true,
     noEmit: true,
+    // Or a file that is left out would be looked for in this repository's own project.
+    disableSolutionSearching: true,
   },
 });
 
