@@ -1,4 +1,3 @@
-import { PGlite } from '@electric-sql/pglite';
 import type { Generated, GeneratedAlways, Kysely } from 'kysely';
 import { afterEach, beforeEach } from 'vitest';
 import { join, labelOf, LIOError, principal, Public, tag } from 'typed-ifc';
@@ -6,6 +5,7 @@ import type { Labeled } from 'typed-ifc';
 import { database, ownedBy } from 'typed-ifc/kysely';
 import { onAudit, reveal } from 'typed-ifc/trusted';
 import { pgliteDialect } from '../../evidence/database/pglite.js';
+import { emptyPglite } from './empty.js';
 
 export interface DB {
   users: { id: string; name: string; email: string; hash: string };
@@ -59,7 +59,7 @@ const me = ownedBy({ user: 'id' });
 const owner = ownedBy({ user: 'owner' });
 const readers = ownedBy({ user: ['owner', 'shared'], admin: 'org' });
 
-export const pglite = new PGlite();
+export const pglite = await emptyPglite();
 /** The SQL that has reached the driver in this test. */
 export const sent: string[] = [];
 export const dialect = pgliteDialect(pglite, sent);

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { anyOf, join, label, Public } from 'typed-ifc';
+import { database, ownedBy } from 'typed-ifc/kysely';
 import { privilege } from 'typed-ifc/trusted';
 import {
   ada,
@@ -10,6 +11,7 @@ import {
   bo,
   cy,
   data,
+  dialect,
   everything,
   loosely,
   opened,
@@ -18,6 +20,7 @@ import {
   sent,
   shown,
   stored,
+  user,
   useRows,
 } from './support.js';
 
@@ -44,6 +47,12 @@ describe('scopes', () => {
       2n,
       [2, 3, 4, 5],
     ]);
+  });
+
+  test('a row that a handle may write, but not read, does not exist for it', async () => {
+    const table = { columns: { owner: Public }, read: ownedBy({ user: 'owner' }), write: Public };
+    const open = database<{ notes: { owner: string } }>({ dialect }).tables({ notes: table });
+    expect((await open.as(cy).db.deleteFrom('notes').executeTakeFirst()).numDeletedRows).toBe(1n);
   });
 
   test('insert, update and delete can each have a scope', async () => {
@@ -233,7 +242,7 @@ describe('a value must flow to each cell that it lands in', () => {
     ],
     [
       'a row whose readers are given as text',
-      loose.insertInto('board').values(post('{ada,cy}' as never, both)),
+      loose.insertInto('board').values(post('{ada,cy}' as never, label(user('{ada,cy}'), 'x'))),
       'board.text',
     ],
     [
