@@ -330,7 +330,7 @@ const isRefusedForLabels = ({ events }: Outcome): boolean =>
   events.some((event) => /^refusal (query|write|relabel)/.test(event));
 
 function verdictOf({ error, result }: Outcome): string {
-  if (error) return (error as LIOError).kind === 'ifc' ? 'refused' : 'that failed';
+  if (error) return error instanceof LIOError && error.kind === 'ifc' ? 'refused' : 'that failed';
   if (isLabeled(result))
     return isDeepStrictEqual(opened(result), []) ? 'with no rows' : 'with rows';
   const { rows, numAffectedRows } = result as QueryResult<Row>;

@@ -354,6 +354,6 @@ export class Reads {
     return start.withPlugin({
       transformQuery: ({ node: first }) => ({ ...node, with: (first as typeof node).with }),
       transformResult: ({ result }) => Promise.resolve(result),
-    }) as Select;
+    });
   }
 }

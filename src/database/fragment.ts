@@ -138,6 +138,9 @@ function checkShape(tokens: readonly Token<unknown>[]): void {
     }
   });
   if (closers.length > 0) throw notAnExpression('unbalanced brackets');
+  // After a dangling operator, the guard's next keyword could be read as a column. `*` is for `count`.
+  const isStar = tokens.length === 1 && tokens[0]?.kind === 'sql' && tokens[0].text === '*';
+  if (!isStar && !endsOperand(tokens.at(-1))) throw notAnExpression('no operand at its end');
 }
 
 /** `pieces` are the texts of a template, and the parts between them. */
@@ -150,7 +153,6 @@ export function readFragment<Part extends object>(
     if (typeof piece === 'string') readText(piece, allowed, tokens);
     else tokens.push({ kind: 'part', part: piece });
   }
-  if (tokens.length === 0) throw notAnExpression('nothing in it');
   checkShape(tokens);
   return tokens;
 }

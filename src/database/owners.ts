@@ -54,7 +54,7 @@ export function idsIn(value: unknown, type: IdType | undefined): Ids | undefined
   for (const item of type.isArray ? (value as unknown[]) : [value]) {
     if (item === null) continue;
     const isId = typeof item === 'string' || typeof item === 'bigint' || Number.isSafeInteger(item);
-    const id = isId ? String(item as string | bigint | number) : undefined;
+    const id = isId ? String(item) : undefined;
     // A `varchar(n)` drops trailing spaces that do not fit.
     if (id === undefined || !fits(id, type.kind) || id.endsWith(' ')) return undefined;
     ids.push(id);

@@ -143,7 +143,7 @@ export class Engine {
         provideConnection: (use, ...options) =>
           this.#real
             .getExecutor()
-            .provideConnection((real) => lend(real, use), ...(options as [])) as never,
+            .provideConnection((real) => lend(real, use), ...options) as never,
       },
     );
   }

@@ -28,7 +28,8 @@ type GuardedRow<Row, Rules> = {
   [Column in keyof Row]: Cell<Row[Column], TagsIn<Rules[Column & keyof Rules]>>;
 };
 
-export type Guarded<DB, P> = { [Table in keyof DB]: GuardedRow<DB[Table], ColumnRules<P, Table>> };
+// Not exported, so that a user's declaration files spell it out, and need no name for it.
+type Guarded<DB, P> = { [Table in keyof DB]: GuardedRow<DB[Table], ColumnRules<P, Table>> };
 
 /** A label from a row may flow to the viewer in some rows. A literal one does in all, or in none. */
 type IsVisible<Rule, L extends string> =

@@ -127,7 +127,7 @@ test('each of Kysely’s examples gives what it gives unguarded, or is on the pu
     const { code } = transformSync(awaited, { loader: 'ts' });
     const expected = await outcome(code, plain, initial);
     // It runs nothing, is for another database, or needs tables that it only imagines.
-    if (expected.error ?? expected.results.length === 0) continue;
+    if (expected.error !== undefined || expected.results.length === 0) continue;
     const actual = await outcome(code, db, initial);
     const message = actual.error instanceof LIOError ? actual.error.message : '';
     const verdict = actual.error
@@ -135,7 +135,7 @@ test('each of Kysely’s examples gives what it gives unguarded, or is on the pu
       : 'the same';
     if (!actual.error) expect.soft(actual, example).toEqual(expected);
     if (verdict) counts[verdict] = (counts[verdict] ?? 0) + 1;
-    else unexplained.push(`${example}\n${String(actual.error as Error)}`);
+    else unexplained.push(`${example}\n${String(actual.error)}`);
   }
   vi.useRealTimers();
   expect(unexplained).toEqual([]);

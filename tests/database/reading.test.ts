@@ -566,6 +566,14 @@ describe('what the guard cannot follow is refused before it is sent', () => {
       /unnamed function/,
     ],
     'a keyword where a column could stand': [raw('between'), /between/],
+    'a dangling operator': [
+      users.select('id').where(sql`1 +`, 'between' as never, -1),
+      /no operand/,
+    ],
+    'a keyword as a prefix operator': [
+      users.select((eb) => eb.unary('between' as never, sql.lit(-1)).as('x')),
+      /between/,
+    ],
     'a number past the selected columns': [users.select('email').orderBy(sql.lit(2)), /number/],
     'a number in disguise': [users.select('email').orderBy(sql`- - 1`), /number/],
     'a literal that reads as a column': [users.select(sql.lit(NaN).as('x')), /literal/],

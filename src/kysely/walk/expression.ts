@@ -15,6 +15,7 @@ import {
   misplaced,
   nameOf,
   tableName,
+  unwrapped,
 } from './nodes.js';
 import type { Node, NodeOf } from './nodes.js';
 import { nestedRows, objectEntries, objectOf, wholeRow } from './nested.js';
@@ -58,6 +59,8 @@ const OPERATORS = keywords(
     '@@@',
   ],
 );
+
+const UNARY_OPERATORS = keywords('not', '-', 'exists', 'not exists');
 
 const DIRECTIONS = keywords(
   ...['', 'asc', 'desc'].flatMap((way) =>
@@ -204,11 +207,10 @@ function binary(node: NodeOf<'BinaryOperationNode'>, scope: Scope, use: string):
 }
 
 function unary(node: NodeOf<'UnaryOperationNode'>, scope: Scope, use: string): string {
-  const operator = operatorOf(node.operator);
-  const operand = bare(node.operand);
-  if (!TOTAL_OPERATORS.includes(operator)) scope.walk.risks++;
-  const isTest = operand.kind === 'SelectQueryNode' && operator.endsWith('exists');
-  return `${operator} ${isTest ? subquery(operand, scope, undefined) : expression(operand, scope, use)}`;
+  const operator = keyword(operatorOf(node.operator), UNARY_OPERATORS);
+  if (operator === '-') scope.walk.risks++;
+  if (!operator.endsWith('exists')) return `${operator} ${expression(node.operand, scope, use)}`;
+  return `${operator} ${subquery(expect(unwrapped(node.operand), 'SelectQueryNode'), scope, undefined)}`;
 }
 
 function conditional(node: NodeOf<'CaseNode'>, scope: Scope): string {

@@ -17,7 +17,7 @@ export function literal(value: unknown): string {
     Number.isFinite(value) ||
     typeof value === 'boolean' ||
     typeof value === 'bigint';
-  if (isPlain) return String(value as number | boolean | bigint | null);
+  if (isPlain) return String(value);
   throw unsupported(
     'a literal must be a string, a finite number, a boolean, a date or null. Pass it as a parameter',
   );
