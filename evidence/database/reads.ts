@@ -153,7 +153,7 @@ export class Reads {
       [3, () => eb(of('int'), '>=', this.parameter('int'))],
       [1, () => eb(of(), 'in', [this.parameter(type), this.parameter(type)])],
       [1, () => eb(of(), dice.one(['is', 'is not'] as const), null)],
-      [1, () => eb(of('text'), 'not like', dice.one(['1%', '%0%', 'hid\\', 'out\\']))],
+      [1, () => eb(of('text'), 'not like', dice.one(['1%', '%0%', 'hid%\\', 'out%\\']))],
       [1, () => this.#lookup(scope) ?? eb.lit(true)],
       [deep, () => eb.or([next(), next()])],
       [deep, () => eb.and([next(), next()])],

@@ -117,14 +117,14 @@ describe('view', () => {
         q
           .selectFrom('board')
           .select('id')
-          .where('text', 'not like', 'SECRET\\')
+          .where('text', 'not like', 'SECRET%\\')
           .where('id', '=', 2),
       ),
       await many((q) =>
         q
           .selectFrom(q.selectFrom('board').selectAll().as('b'))
           .select('id')
-          .where('text', 'not like', 'SECRET\\')
+          .where('text', 'not like', 'SECRET%\\')
           .where('id', '=', 2),
       ),
     ];

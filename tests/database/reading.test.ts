@@ -274,8 +274,8 @@ describe('scopes', () => {
       .selectFrom('accounts')
       .select('id')
       .where('id', '=', 1)
-      .where('id', 'in', notes.select(asNumber.as('n')));
-    expect(await member.execute()).toEqual([{ id: 1 }]);
+      .where('id', 'in', notes.select(sql<number>`title::int + 10`.as('n')));
+    expect(await member.execute()).toEqual([]);
   });
 
   test('a guarded condition keeps the rows that an outer join adds', async () => {
@@ -548,8 +548,8 @@ describe('what the guard cannot follow is refused before it is sent', () => {
       /does not know/,
     ],
     'a raw subquery': [raw('(select hash from users)'), /"select"/],
-    'a comment': [raw('1 --'), /raw SQL/],
-    'a block comment': [raw('1 /* */'), /raw SQL/],
+    'a comment': [raw('1 -- 1'), /raw SQL/],
+    'a block comment': [raw('1 /* 1 */ + 1'), /raw SQL/],
     'a second statement': [raw('1; 2'), /raw SQL/],
     'another’s parameter': [raw('$1'), /raw SQL/],
     'a bracket that closes the guard’s': [

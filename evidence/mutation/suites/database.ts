@@ -131,7 +131,7 @@ const WRITING = [
     [
       'the text of an array is one id',
       / \|\| type.isArray !== Array.isArray\(value\)\)([^]*)type.isArray \? /,
-      ')$1Array.isArray(value) && false ? ',
+      ')$1Array.isArray(value) ? ',
     ],
   ]),
   ...inFile(walk('assigned'), [
