@@ -264,7 +264,9 @@ function deliver(to: Port | Ref, request: Result): Result {
     return request.error ? request : attempt(() => void (to.value = request.value), to.label);
   const result = request.error ? request : attempt(() => to.perform(request.value), to.label);
   if (!result.error || to.label !== PUBLIC) return result;
-  return { error: new Failure('user', PUBLIC, label(PUBLIC, result.error.cause ?? result.error)) };
+  const { cause } = result.error;
+  const isExplained = cause !== undefined && !(cause instanceof Labeled);
+  return { error: new Failure('user', PUBLIC, label(PUBLIC, isExplained ? cause : result.error)) };
 }
 
 export const forward = (to: Port | Ref, value: unknown): LIO =>

@@ -156,6 +156,12 @@ describe('reveal', () => {
     expect(dump(failed)).not.toContain(SECRET);
   });
 
+  test('leads to the message and code of a failure whose own cause is higher', async () => {
+    const reply = await send(sink(hr, fail, { failure: finance, code: () => 'E1' }), 1);
+    const { cause } = thrownBy(() => reveal(hr, reply));
+    expect(reveal(hr, cause)).toMatchObject({ code: 'E1', kind: 'sink' });
+  });
+
   test('serves a login, whose observer is known only at the end', () => {
     const ada = principal('user', 'ada');
     const body = { email: label(ada, 'ada@example.com') };

@@ -5,6 +5,7 @@ import { failure } from '../labeled/error.js';
 import type { LIOError } from '../labeled/error.js';
 import { toLabeledValue } from '../labeled/labeled.js';
 import type { Labeled } from '../labeled/labeled.js';
+import { explanationOf } from '../labeled/outgoing.js';
 import { BOTTOM } from '../labels/formula.js';
 import type { Formula } from '../labels/formula.js';
 import type { Answers, Fiber } from '../programs/fiber.js';
@@ -66,7 +67,7 @@ export function replies(operation: string): Replies {
       const isReleased = releaseFrom(fiber, port, port.reply, operation);
       if (!isReleased && port.reply !== BOTTOM) return replyAt(port.reply, undefined, delayed);
       // The option `failure` speaks for what the port throws, and this is the request's own.
-      return failed(port, toLabeledValue(port.knows, delayed.cause ?? delayed), undefined);
+      return failed(port, toLabeledValue(port.knows, explanationOf(delayed)), undefined);
     },
   };
 }

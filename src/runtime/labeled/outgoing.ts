@@ -4,7 +4,7 @@ import type { Formula } from '../labels/formula.js';
 import { isRecord } from '../plumbing/misuse.js';
 import { failure, originalOf, thawed, withCause } from './error.js';
 import type { LIOError } from './error.js';
-import { toLabeledValue } from './labeled.js';
+import { contentsIn, toLabeledValue } from './labeled.js';
 
 /** Printing and cloning read an error's data properties, and pass an accessor by. */
 function conceal(error: LIOError, key: 'cause' | 'context'): void {
@@ -50,6 +50,10 @@ export function loggable(
 ): LIOError {
   return thawed(failure(kind, message, BOTTOM, toLabeledValue(causeLabel, cause), code));
 }
+
+/** What explains a delayed failure. If its own cause is labeled, that is its message and code. */
+export const explanationOf = (delayed: LIOError): unknown =>
+  delayed.cause === undefined || contentsIn(delayed.cause) ? delayed : delayed.cause;
 
 /** Ordinary code has run no secret branch, so its frames tell nothing but where the mistake is. */
 export function withFrames(error: LIOError, below: unknown = withFrames): LIOError {

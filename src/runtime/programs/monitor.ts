@@ -172,6 +172,9 @@ export function confine(
   return toLabeledValue(to, value, error);
 }
 
+const RELEASED_FAILURE =
+  'The released value is a failure, as when a callback of map or a port threw; its cause stays secret.';
+
 /** `declassify`. It is a write too: the choice to release must not rest on another secret. */
 export function release(
   fiber: Fiber,
@@ -188,8 +191,7 @@ export function release(
   }
   audit(fiber, 'release', from, to, operation, name);
   // An exception can quote the whole secret, where only a yes or no was meant to be released.
-  const error =
-    delayed && failure('user', 'The declassified value is a failure; its cause stays secret.', to);
+  const error = delayed && failure('user', RELEASED_FAILURE, to);
   return { label: to, value, failure: error };
 }
 
