@@ -8,10 +8,10 @@ import { transcript, type Side } from './agreement.js';
 import { prepare } from './workload.js';
 
 const CONNECTIONS = 16;
-const WARM_UP = 4000;
+const WARM_UP = 3000;
 const ROUND = 100;
 const MAX_ROUNDS = 400;
-const MAX_MEASURING_MS = 60_000;
+const MAX_MEASURING_MS = 40_000;
 
 /** Requests a second. */
 async function measure({ send, workload }: Side, count: number): Promise<number> {

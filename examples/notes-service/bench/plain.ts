@@ -60,9 +60,14 @@ const signedIn = createMiddleware<Env>((c, next) => {
 });
 
 const app = new Hono<Env>().post('*', limitBody).use(async (c, next) => {
-  c.header('cache-control', 'no-store');
   const token = /^Bearer +(\S+)$/i.exec(c.req.header('authorization') ?? '')?.[1];
   c.set('user', token && (await holderOf(token)));
+  return next();
+});
+
+app.use(async (c, next) => {
+  c.header('cache-control', 'no-store');
+  if (c.req.method === 'HEAD') return c.notFound();
   return next();
 });
 

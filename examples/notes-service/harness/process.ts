@@ -27,6 +27,8 @@ export interface Launch {
   readonly entry?: string;
   /** A module to load before the entry. */
   readonly preload?: string;
+  /** Options for Node. */
+  readonly flags?: readonly string[];
 }
 
 export const makeFolder = (): string => mkdtempSync(path.join(tmpdir(), 'notes-service-'));
@@ -36,13 +38,17 @@ export function removeFolder(folder: string): void {
 }
 
 /** Starts a process, and waits until it prints what `ready` matches. */
-async function start({ env, entry = 'main.ts', preload }: Launch, ready: RegExp): Promise<Process> {
+async function start(
+  { env, entry = 'main.ts', preload, flags = [] }: Launch,
+  ready: RegExp,
+): Promise<Process> {
   // A file, not a pipe: a slow reader would hold up the server.
   const folder = makeFolder();
   const logFile = path.join(folder, 'output');
   const log = openSync(logFile, 'a');
-  const imports = ['tsx', ...(preload === undefined ? [] : [preload])].map((m) => `--import=${m}`);
-  const child = spawn(process.execPath, [...imports, entry], {
+  const modules = [entry.endsWith('.ts') && 'tsx', preload].filter((m) => typeof m === 'string');
+  const imports = modules.map((m) => `--import=${m}`);
+  const child = spawn(process.execPath, [...flags, ...imports, entry], {
     cwd: ROOT,
     // Nothing else is inherited, so a DATABASE_URL in the shell is never touched.
     env: { PORT: '0', ...env },

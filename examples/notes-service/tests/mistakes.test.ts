@@ -5,7 +5,7 @@ import { launch, removeFolder, ROOT } from '../harness/process.js';
 import { analyse } from './support/analyse.js';
 import { oldDatabase } from './support/database.js';
 import { MISTAKES } from './support/mistakes.js';
-import { patchedCopy } from './support/patch.js';
+import { patchedCopy, transpile } from './support/patch.js';
 
 // Inside the service's folder, so that a copy finds its packages.
 mkdirSync(path.join(ROOT, '.scratch'), { recursive: true });
@@ -39,8 +39,10 @@ describe.each(copies)('$title', ({ stoppedBy, folder, files, report, probe }) =>
 
   if (probe) {
     test(stoppedBy === 'nothing' ? 'gets through' : 'is stopped when it runs', async () => {
-      const entry = path.join(folder, 'main.ts');
-      const server = await launch({ entry, env: { DATA_DIR: oldDatabase() } });
+      // It serves a few requests, so optimising PGlite's code would only take time.
+      const flags = ['--no-wasm-tier-up', '--no-wasm-dynamic-tiering'];
+      const env = { DATA_DIR: oldDatabase() };
+      const server = await launch({ entry: transpile(folder), env, flags });
       onTestFinished(() => server.stop('SIGKILL'));
       await probe(server);
     });

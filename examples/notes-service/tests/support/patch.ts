@@ -1,5 +1,6 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import ts from 'typescript';
 import { ROOT } from '../../harness/process.js';
 
 /** The files and folders that make up the service. */
@@ -21,4 +22,18 @@ export function patchedCopy(folder: string, patch: Patch): string[] {
   }
   const changed = new Set(patch.map(([name]) => path.join(folder, name)));
   return [...changed].filter((file) => file.endsWith('.ts'));
+}
+
+/** Strips the types from a copy without checking them, and gives its entry. It starts faster so. */
+export function transpile(folder: string): string {
+  const compilerOptions = { target: ts.ScriptTarget.ES2022, verbatimModuleSyntax: true };
+  for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
+    if (!name.endsWith('.ts')) continue;
+    const file = path.join(folder, name);
+    writeFileSync(
+      file.replace(/ts$/, 'js'),
+      ts.transpile(readFileSync(file, 'utf8'), compilerOptions),
+    );
+  }
+  return path.join(folder, 'main.js');
 }
