@@ -81,5 +81,5 @@ export async function launch(options: Launch): Promise<Server> {
   return { ...started, address, send: connect(Number(port)) };
 }
 
-export const launchWorker = (env: Launch['env']): Promise<Process> =>
-  start({ env, entry: 'worker.ts' }, /"msg":"working"/);
+export const launchWorker = (options: Launch): Promise<Process> =>
+  start({ entry: 'worker.ts', ...options }, /"msg":"working"/);

@@ -5,13 +5,14 @@ import type { Send } from '../harness/client.js';
 import { launch, type Server } from '../harness/process.js';
 import { oldDatabase } from './support/database.js';
 import { TOKENS } from './support/fixtures.js';
+import { quick } from './support/quick.js';
 
 let server: Server;
 let send: Send;
 let ada: string, bo: string, cy: string;
 
 beforeAll(async () => {
-  server = await launch({ env: { DATA_DIR: oldDatabase() } });
+  server = await launch({ ...quick('main'), env: { DATA_DIR: oldDatabase() } });
   send = server.send;
   [ada, bo, cy] = await Promise.all([enrol(send, 'ada'), enrol(send, 'bo'), enrol(send, 'cy')]);
 });

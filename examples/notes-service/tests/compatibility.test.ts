@@ -6,6 +6,7 @@ import type { Call, Send } from '../harness/client.js';
 import { launch } from '../harness/process.js';
 import { oldDatabase } from './support/database.js';
 import { fixture, TOKENS } from './support/fixtures.js';
+import { quick } from './support/quick.js';
 import { hasNoServer, useServer } from './support/server.js';
 
 interface Recorded {
@@ -56,7 +57,7 @@ async function rowsIn(folder: string) {
 test('a folder of the first release keeps every row, and gets the same replies', async () => {
   const env = { DATA_DIR: oldDatabase() };
   const before = await rowsIn(env.DATA_DIR);
-  const { send, stop } = await launch({ env });
+  const { send, stop } = await launch({ ...quick('main'), env });
   onTestFinished(() => stop());
   await expectSameReplies(send, TOKENS.folder);
   await stop();

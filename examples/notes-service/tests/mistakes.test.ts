@@ -1,21 +1,15 @@
-import { mkdirSync, mkdtempSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
-import { launch, removeFolder, ROOT } from '../harness/process.js';
+import { describe, expect, inject, onTestFinished, test } from 'vitest';
+import { launch, ROOT } from '../harness/process.js';
 import { analyse } from './support/analyse.js';
 import { oldDatabase } from './support/database.js';
 import { MISTAKES } from './support/mistakes.js';
 import { patchedCopy, transpile } from './support/patch.js';
-
-// Inside the service's folder, so that a copy finds its packages.
-mkdirSync(path.join(ROOT, '.scratch'), { recursive: true });
-const scratch = mkdtempSync(path.join(ROOT, '.scratch', 'mistakes-'));
-afterAll(() => {
-  removeFolder(scratch);
-});
+import { quick } from './support/quick.js';
 
 const copies = MISTAKES.map((mistake, index) => {
-  const folder = path.join(scratch, String(index));
+  const folder = path.join(inject('copies'), String(index));
   return { ...mistake, folder, files: patchedCopy(folder, mistake.patch) };
 });
 const entries = ['main.ts', 'worker.ts'];
@@ -39,10 +33,8 @@ describe.each(copies)('$title', ({ stoppedBy, folder, files, report, probe }) =>
 
   if (probe) {
     test(stoppedBy === 'nothing' ? 'gets through' : 'is stopped when it runs', async () => {
-      // It serves a few requests, so optimising PGlite's code would only take time.
-      const flags = ['--no-wasm-tier-up', '--no-wasm-dynamic-tiering'];
-      const env = { DATA_DIR: oldDatabase() };
-      const server = await launch({ entry: transpile(folder), env, flags });
+      transpile(folder);
+      const server = await launch({ ...quick('main', folder), env: { DATA_DIR: oldDatabase() } });
       onTestFinished(() => server.stop('SIGKILL'));
       await probe(server);
     });

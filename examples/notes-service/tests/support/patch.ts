@@ -24,8 +24,8 @@ export function patchedCopy(folder: string, patch: Patch): string[] {
   return [...changed].filter((file) => file.endsWith('.ts'));
 }
 
-/** Strips the types from a copy without checking them, and gives its entry. It starts faster so. */
-export function transpile(folder: string): string {
+/** Strips the types from a copy without checking them. */
+export function transpile(folder: string): void {
   const compilerOptions = { target: ts.ScriptTarget.ES2022, verbatimModuleSyntax: true };
   for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
     if (!name.endsWith('.ts')) continue;
@@ -35,5 +35,4 @@ export function transpile(folder: string): string {
       ts.transpile(readFileSync(file, 'utf8'), compilerOptions),
     );
   }
-  return path.join(folder, 'main.js');
 }

@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { afterAll, beforeAll } from 'vitest';
 import { launch, launchWorker, type Process } from '../../harness/process.js';
+import { quick } from './quick.js';
 
 const url = process.env['TEST_DATABASE_URL'] ?? '';
 
@@ -44,8 +45,8 @@ export function useServer() {
       return client;
     },
     start: (DATABASE_URL: string, SEALING_KEYS = '') =>
-      launch({ env: { DATABASE_URL, SEALING_KEYS } }).then(kept),
+      launch({ ...quick('main'), env: { DATABASE_URL, SEALING_KEYS } }).then(kept),
     startWorker: (DATABASE_URL: string, SEALING_KEYS = '') =>
-      launchWorker({ DATABASE_URL, SEALING_KEYS }).then(kept),
+      launchWorker({ ...quick('worker'), env: { DATABASE_URL, SEALING_KEYS } }).then(kept),
   };
 }

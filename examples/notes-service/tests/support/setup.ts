@@ -1,16 +1,19 @@
 // Creating a PGlite database takes seconds, so it is done once, and the tests copy it.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, mkdtempSync } from 'node:fs';
 import path from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import { PGlite } from '@electric-sql/pglite';
 import type { TestProject } from 'vitest/node';
-import { makeFolder, removeFolder } from '../../harness/process.js';
+import { makeFolder, removeFolder, ROOT } from '../../harness/process.js';
 import { fixture } from './fixtures.js';
+import { patchedCopy, transpile } from './patch.js';
 
 declare module 'vitest' {
   interface ProvidedContext {
     scratch: string;
+    /** A folder inside the service's own, where a copy of it finds its packages. */
+    copies: string;
   }
 }
 
@@ -23,7 +26,15 @@ export default async function setup(project: TestProject): Promise<() => void> {
     input: brotliDecompressSync(fixture('folder.tar.br')),
   });
   project.provide('scratch', scratch);
+
+  mkdirSync(path.join(ROOT, '.scratch'), { recursive: true });
+  const copies = mkdtempSync(path.join(ROOT, '.scratch', 'copies-'));
+  patchedCopy(path.join(copies, 'unpatched'), []);
+  transpile(path.join(copies, 'unpatched'));
+  project.provide('copies', copies);
+
   return () => {
+    removeFolder(copies);
     removeFolder(scratch);
   };
 }
