@@ -12,6 +12,7 @@ import { database, ownedBy } from 'typed-ifc/kysely';
 import { sealer } from 'typed-ifc/sealed';
 import { privilege, reveal, runSync, service } from 'typed-ifc/trusted';
 import type { Exchange, Recorded } from './app/exchange.js';
+import { SECRETS } from './app/schemas.js';
 import type { DigestJob, PrivateTables, Tables, User } from './app/tables.js';
 import { limitBody, lockFolder, logLostConnection, settings, turns } from './platform/index.js';
 
@@ -122,8 +123,8 @@ export const layer = new Hono<Env>().post('*', limitBody).use(async (c, next) =>
     ...data.as(sender),
     user: name,
     body: json && { fields: Object.keys(json), name: json['name'], sharedWith: json['sharedWith'] },
-    check(field, schema) {
-      const parsed = label(sender, json?.[field]).map((value) => schema.safeParse(value));
+    check(field) {
+      const parsed = label(sender, json?.[field]).map((value) => SECRETS[field].safeParse(value));
       const isValid = parsed.map(({ success }) => success);
       return { parsed, isValid: release(own, isValid) };
     },

@@ -5,13 +5,13 @@ import type { Env } from '../policy.js';
 import { Refusal } from './errors.js';
 import { bodyWith, parse, secret } from './input.js';
 import { logged } from './middleware.js';
-import { Name, Password } from './schemas.js';
+import { Name } from './schemas.js';
 
 export const accounts = new Hono<Env>();
 
 accounts.post('/users', logged('signUp'), async (c) => {
   const name = parse(Name, bodyWith(c.env, 'name', 'password').name);
-  const hash = await c.env.hash(secret(c.env, 'password', Password));
+  const hash = await c.env.hash(secret(c.env, 'password'));
   const added = await c.env.db
     .insertInto('users')
     .values({ name, hash })
@@ -24,7 +24,7 @@ accounts.post('/users', logged('signUp'), async (c) => {
 
 accounts.post('/login', logged('logIn'), async (c) => {
   const name = parse(Name, bodyWith(c.env, 'name', 'password').name);
-  const token = await c.env.logIn(name, secret(c.env, 'password', Password));
+  const token = await c.env.logIn(name, secret(c.env, 'password'));
   const accepted = token !== undefined;
   // A refused name may be a password typed in the wrong field.
   logger.info({ event: 'login', accepted, user: accepted ? name : undefined });

@@ -2,7 +2,8 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Kysely, UpdateQueryBuilder, UpdateResult } from 'kysely';
 import type { Labeled, Sendable } from 'typed-ifc';
-import type { ZodSafeParseResult, ZodType } from 'zod';
+import type { ZodSafeParseResult } from 'zod';
+import type { SECRETS } from './schemas.js';
 import type { User } from './tables.js';
 
 /** The public part of a body. Other fields show only their names. */
@@ -12,7 +13,7 @@ export interface Body {
   readonly sharedWith: unknown;
 }
 
-export type SecretField = 'password' | 'text';
+export type SecretField = keyof typeof SECRETS;
 export type Secret = Labeled<User, string>;
 
 export interface Recorded {
@@ -31,10 +32,10 @@ export type Exchange<Handles> = Handles & {
   /** Undefined unless the request is a POST of a JSON object in UTF-8. */
   readonly body: Body | undefined;
   /** Parses a secret field of the body under its label, and releases whether it is valid. */
-  readonly check: <T>(
-    field: SecretField,
-    schema: ZodType<T>,
-  ) => { parsed: Labeled<User, ZodSafeParseResult<T>>; isValid: boolean };
+  readonly check: (field: SecretField) => {
+    parsed: Labeled<User, ZodSafeParseResult<string>>;
+    isValid: boolean;
+  };
   readonly hash: (password: Secret) => Promise<Labeled<'hash', string>>;
   /** Gives a token if the password is right. The reply may then hold that user's data. */
   readonly logIn: (name: string, password: Secret) => Promise<Secret | undefined>;

@@ -20,8 +20,8 @@ export function bodyWith({ body }: { body: Body | undefined }, ...known: string[
   throw new Refusal(400, `${only} ${known.join(' and ')}`);
 }
 
-export function secret(env: Env['Bindings'], field: SecretField, schema: ZodType<string>): Secret {
-  const { parsed, isValid } = env.check(field, schema);
+export function secret(env: Env['Bindings'], field: SecretField): Secret {
+  const { parsed, isValid } = env.check(field);
   if (isValid) return parsed.map(({ data }) => data ?? '');
   const problem = parsed.map(({ error }) => problemIn(error));
   throw new Refusal(400, problem);

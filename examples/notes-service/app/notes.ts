@@ -6,7 +6,7 @@ import { Refusal } from './errors.js';
 import { bodyWith, parse, secret } from './input.js';
 import { COLUMNS, page, shown } from './listing.js';
 import { logged, signedIn } from './middleware.js';
-import { Before, Id, SharedWith, Text } from './schemas.js';
+import { Before, Id, SharedWith } from './schemas.js';
 
 type Db = Env['Bindings']['db'];
 
@@ -46,7 +46,7 @@ notes.post('/notes', logged('addNote'), signedIn, async (c) => {
   const { db, forReaders, reply } = c.env;
   const { sharedWith = [] } = bodyWith(c.env, 'text', 'sharedWith');
   const readers = await readersOf(db, c.var.me, parse(SharedWith, sharedWith));
-  const text = forReaders(secret(c.env, 'text', Text), readers);
+  const text = forReaders(secret(c.env, 'text'), readers);
   const added = await db
     .insertInto('notes')
     .values({ owner: c.var.me, readers, audience: readers, text })
@@ -59,7 +59,7 @@ notes.post('/notes/:id/edit', logged('editNote'), signedIn, async (c) => {
   const { db, forReaders, reply } = c.env;
   const id = parse(Id, c.req.param('id'));
   bodyWith(c.env, 'text');
-  const draft = secret(c.env, 'text', Text);
+  const draft = secret(c.env, 'text');
   const edited = await db.transaction().execute(async (trx) => {
     // The lock keeps the audience as it is until the text that is labeled for it has been written.
     const locked = trx.selectFrom('notes').select('audience').where('id', '=', id).forUpdate();

@@ -22,8 +22,6 @@ const id = (field: string) =>
   z.string(`${field} must be a positive integer of at most 18 digits`).regex(/^[1-9]\d{0,17}$/);
 
 export const Name = name('name');
-export const Password = string('password', 8, 256);
-export const Text = string('text', 1, 10_000);
 export const Id = id('id');
 export const Before = id('before').optional();
 
@@ -32,3 +30,6 @@ export const SharedWith = z
   .max(MAX_SHARES)
   .pipe(z.array(name('each name in sharedWith')))
   .transform((names) => [...new Set(names)]);
+
+/** The secret fields of a body. These schemas run inside `map`, so their callbacks must be pure. */
+export const SECRETS = { password: string('password', 8, 256), text: string('text', 1, 10_000) };

@@ -5,7 +5,7 @@ import type { Env } from '../policy.js';
 import { bodyWith, parse, secret } from './input.js';
 import { COLUMNS, page, shown } from './listing.js';
 import { logged, signedIn } from './middleware.js';
-import { Before, Text } from './schemas.js';
+import { Before } from './schemas.js';
 
 export const search = new Hono<Env>();
 
@@ -13,7 +13,7 @@ export const search = new Hono<Env>();
 search.post('/search', logged('search'), signedIn, async (c) => {
   const before = parse(Before, c.req.query('before'));
   bodyWith(c.env, 'text');
-  const words = secret(c.env, 'text', Text);
+  const words = secret(c.env, 'text');
   const matches = await c.env.view((q, param) =>
     q
       .selectFrom('notes')

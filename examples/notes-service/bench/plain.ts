@@ -9,7 +9,7 @@ import { Kysely, PostgresDialect, sql, type PostgresPool } from 'kysely';
 import { Refusal } from '../app/errors.js';
 import { bodyWith, parse } from '../app/input.js';
 import { COLUMNS, page, shown } from '../app/listing.js';
-import { Before, Id, Name, Password, SharedWith, Text } from '../app/schemas.js';
+import { Before, Id, Name, SECRETS, SharedWith } from '../app/schemas.js';
 import type { Tables } from '../app/tables.js';
 import { limitBody, lockFolder, logger, settings, turns } from '../platform/index.js';
 import { listen, stopSignal } from '../platform/server.js';
@@ -81,7 +81,7 @@ app.post('/users', logged('signUp'), async (c) => {
   const name = parse(Name, json['name']);
   const added = await db
     .insertInto('users')
-    .values({ name, hash: hashOf(name, parse(Password, json['password'])) })
+    .values({ name, hash: hashOf(name, parse(SECRETS.password, json['password'])) })
     .onConflict((conflict) => conflict.doNothing())
     .returning('name')
     .executeTakeFirst();
@@ -92,7 +92,7 @@ app.post('/users', logged('signUp'), async (c) => {
 app.post('/login', logged('logIn'), async (c) => {
   const json = await jsonWith(c, 'name', 'password');
   const name = parse(Name, json['name']);
-  const hash = hashOf(name, parse(Password, json['password']));
+  const hash = hashOf(name, parse(SECRETS.password, json['password']));
   const user = await db.selectFrom('users').selectAll().where('name', '=', name).executeTakeFirst();
   if (user?.hash !== hash) throw new Refusal(401, 'wrong name or password');
   const token = randomBytes(32).toString('base64url');
@@ -125,7 +125,7 @@ app.post('/notes', logged('addNote'), signedIn, async (c) => {
   const owner = c.var.me;
   const added = await db
     .insertInto('notes')
-    .values({ owner, readers: [...new Set([owner, ...names])], text: parse(Text, text) })
+    .values({ owner, readers: [...new Set([owner, ...names])], text: parse(SECRETS.text, text) })
     .returning('id')
     .executeTakeFirstOrThrow();
   return c.json(added, 201);

@@ -36,7 +36,7 @@ const MONITOR = /"code":"ifc".*reveal/;
 
 const LISTING = "c.env.db.selectFrom('notes').select(COLUMNS).$call(page(before)).execute();";
 const NOTES = 'export const notes = new Hono<Env>();';
-const DRAFT = "const text = forReaders(secret(c.env, 'text', Text), readers);";
+const DRAFT = "const text = forReaders(secret(c.env, 'text'), readers);";
 const LOGGER = "import { logger } from '../platform/index.js';";
 
 /** Adds to app/notes.ts: imports, and then routes. */
