@@ -51,7 +51,7 @@ export function staysInScope(
     holds: inScope(access, table[how], row),
     operation: how,
     name: table.title,
-    reason: `a row would be outside this handle's write scope. Set its owner to the viewer, or have trusted code use data.unscoped`,
+    reason: `a row would be outside this handle's write scope. The viewer may not write it. If they should, check the row's owner and the table's write scope`,
     from: describe(table[how]),
     to: access.viewer ?? BOTTOM,
   };

@@ -1,9 +1,10 @@
 // What one SQL statement gathers while it is written: parameters, releases and checks.
 import { open } from '../runtime/delivery/open.js';
+import { userFailure } from '../runtime/labeled/error.js';
 import type { LIOError } from '../runtime/labeled/error.js';
 import { BOTTOM } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
-import { isObject, isRecord } from '../runtime/plumbing/misuse.js';
+import { isObject, isRecord, misuse } from '../runtime/plumbing/misuse.js';
 import type { Fiber } from '../runtime/programs/fiber.js';
 import { textField } from './errors.js';
 
@@ -23,6 +24,10 @@ function isData(value: unknown): boolean {
   if (isRecord(value)) return Reflect.ownKeys(value).every((key) => isData(value[key]));
   return value instanceof Uint8Array || Object.getPrototypeOf(value) === Date.prototype;
 }
+
+/** Kysely leaves a column out for `undefined`. Under a label it cannot, and would erase the cell. */
+const undefinedFailure = (label: Formula): LIOError =>
+  userFailure(misuse('a labeled undefined cannot be sent; use null, or leave it out'), label);
 
 export class Statement {
   /** For the driver alone. */
@@ -46,7 +51,8 @@ export class Statement {
   parameter(value: unknown, to: Formula, name?: string): string {
     let opened = value;
     if (isObject(value)) {
-      const { value: copy, failure } = open(this.fiber, to, value, 'query', name);
+      const { value: copy, failure: unopened } = open(this.fiber, to, value, 'query', name);
+      const failure = unopened ?? (copy === undefined ? undefinedFailure(to) : undefined);
       opened = copy;
       if (to !== BOTTOM && !isData(copy)) this.hasSecretCode = true;
       if (failure) this.delayed ??= { failure, label: to };

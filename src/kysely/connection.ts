@@ -7,7 +7,7 @@ import { databaseError, textField } from '../database/errors.js';
 import { Labeler } from '../database/results.js';
 import { asFailure } from '../runtime/labeled/error.js';
 import { toLabeledValue } from '../runtime/labeled/labeled.js';
-import { loggable, withFrames } from '../runtime/labeled/outgoing.js';
+import { explanationOf, loggable, withFrames } from '../runtime/labeled/outgoing.js';
 import { BOTTOM } from '../runtime/labels/formula.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { expected, misuse } from '../runtime/plumbing/misuse.js';
@@ -30,13 +30,11 @@ export const askOn =
 
 type Rows = QueryResult<Record<string, unknown>>;
 
-function labeled({ fields }: Plan, result: Rows): Rows {
+function labeled({ fields, isWrite }: Plan, result: Rows): Rows {
   const labeler = new Labeler();
-  // With no fields, any rows are those of the guard's own check.
+  // If a write returns nothing, any rows are those of the guard's own check.
   const rows =
-    fields.length === 0 && result.numAffectedRows !== undefined
-      ? []
-      : result.rows.map((row) => labeler.row(fields, row));
+    fields.length === 0 && isWrite ? [] : result.rows.map((row) => labeler.row(fields, row));
   // Nothing else is passed on: a driver may add the raw result.
   return result.numAffectedRows === undefined
     ? { rows }
@@ -52,7 +50,7 @@ export class Session {
   isInTransaction = false;
   isReleased = false;
   /** Between the statements of a view, any other would find out whether the view had failed. */
-  #isInView = false;
+  #viewInFlight: Promise<unknown> | undefined;
 
   constructor(
     readonly real: DatabaseConnection,
@@ -61,8 +59,15 @@ export class Session {
   ) {}
 
   checkIdle(): void {
-    if (this.isReleased || this.#isInView)
+    if (this.isReleased || this.#viewInFlight)
       throw misuse('this connection is released, or busy with a view');
+  }
+
+  /** For a commit or a rollback. Were it refused, the pool would get the transaction back open. */
+  async whenIdle(): Promise<this> {
+    while (this.#viewInFlight) await this.#viewInFlight.catch(() => undefined);
+    this.checkIdle();
+    return this;
   }
 
   async execute(compiled: CompiledQuery, options: unknown[]): Promise<Rows> {
@@ -155,7 +160,7 @@ export class Session {
       code,
     );
     if (!delayed) return databaseError(thrown, label, report);
-    return withFrames(loggable('user', DELAYED, label, delayed.failure.cause ?? delayed.failure));
+    return withFrames(loggable('user', DELAYED, label, explanationOf(delayed.failure)));
   }
 
   async #failed(
@@ -197,23 +202,30 @@ export class Session {
     };
   }
 
-  /** Gives one row, which holds the labeled result. Under a savepoint, a failure leaves no trace. */
   async #view(plan: Plan, compiled: CompiledQuery): Promise<Rows> {
-    const ask = askOn(this.real);
-    this.#isInView = true;
+    const result = this.isInTransaction
+      ? this.#underSavepoint(plan, compiled)
+      : this.#outcome(plan, compiled);
+    this.#viewInFlight = result;
     try {
-      if (!this.isInTransaction) return await this.#outcome(plan, compiled);
-      await ask(`savepoint ${SAVEPOINT}`, []);
-      const result = await this.#outcome(plan, compiled);
-      // These fail only if the connection is lost, which the transaction's next statement will say.
-      await ask(`rollback to savepoint ${SAVEPOINT}`, []).catch(() => undefined);
-      await ask(`release savepoint ${SAVEPOINT}`, []).catch(() => undefined);
-      return result;
+      return await result;
     } finally {
-      this.#isInView = false;
+      this.#viewInFlight = undefined;
     }
   }
 
+  /** So that a failure leaves no trace in the transaction. */
+  async #underSavepoint(plan: Plan, compiled: CompiledQuery): Promise<Rows> {
+    const ask = askOn(this.real);
+    await ask(`savepoint ${SAVEPOINT}`, []);
+    const result = await this.#outcome(plan, compiled);
+    // These fail only if the connection is lost, which the transaction's next statement will say.
+    await ask(`rollback to savepoint ${SAVEPOINT}`, []).catch(() => undefined);
+    await ask(`release savepoint ${SAVEPOINT}`, []).catch(() => undefined);
+    return result;
+  }
+
+  /** Gives one row, which holds the labeled result. */
   async #outcome(plan: Plan, compiled: CompiledQuery): Promise<Rows> {
     const label = plan.handle.viewer ?? BOTTOM;
     try {
@@ -226,7 +238,7 @@ export class Session {
   }
 }
 
-export let sessionOf: (connection: DatabaseConnection) => Session;
+export let sessionOf: (connection: DatabaseConnection) => Promise<Session>;
 
 /** What Kysely, and through it any caller, holds of a session. */
 export class Connection implements DatabaseConnection {
@@ -251,8 +263,7 @@ export class Connection implements DatabaseConnection {
     sessionOf = (connection) => {
       if (!(#session in connection))
         return expected('a connection of a guarded database', connection);
-      connection.#session.checkIdle();
-      return connection.#session;
+      return connection.#session.whenIdle();
     };
   }
 }

@@ -80,7 +80,7 @@ export class Engine {
       (command: 'savepoint' | 'rollbackToSavepoint' | 'releaseSavepoint') =>
       async (connection: DatabaseConnection, name: string): Promise<void> => {
         if (!driver[command]) throw misuse('this dialect has no savepoints');
-        await driver[command](sessionOf(connection).real, name, (node, id) =>
+        await driver[command]((await sessionOf(connection)).real, name, (node, id) =>
           compiler.compileQuery(node, id),
         );
       };
@@ -93,12 +93,12 @@ export class Engine {
         return this.#real.destroy();
       },
       beginTransaction: async (connection, settings) => {
-        const session = sessionOf(connection);
+        const session = await sessionOf(connection);
         await driver.beginTransaction(session.real, settings);
         session.isInTransaction = true;
       },
       commitTransaction: async (connection) => {
-        const session = sessionOf(connection);
+        const session = await sessionOf(connection);
         try {
           await driver.commitTransaction(session.real);
         } catch (thrown) {
@@ -109,7 +109,7 @@ export class Engine {
         }
       },
       rollbackTransaction: async (connection) => {
-        const session = sessionOf(connection);
+        const session = await sessionOf(connection);
         session.isInTransaction = false;
         await driver.rollbackTransaction(session.real);
       },

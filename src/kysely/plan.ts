@@ -28,6 +28,7 @@ export interface Plan {
   readonly sql: string;
   readonly fields: readonly Field[];
   readonly statement: Statement;
+  readonly isWrite: boolean;
 }
 
 function query(node: Node, outer: Scope, placement: Placement = {}): Query {
@@ -67,7 +68,13 @@ export function planOf(handle: Handle, root: unknown): Plan {
     uses: [],
   };
   const { sql, fields } = query(node, { walk, outer: undefined, sources: [], isFiltering: false });
-  return { handle, sql: statement.finish(sql), fields, statement };
+  return {
+    handle,
+    sql: statement.finish(sql),
+    fields,
+    statement,
+    isWrite: node.kind !== 'SelectQueryNode',
+  };
 }
 
 /** The plan of a query that the guard compiled. A caller can forge all else of a `CompiledQuery`. */

@@ -242,12 +242,39 @@ const TYPES = [
   ...inFile('kysely/database.ts', [['a policy is not checked', ' & NoInfer<Checked<P, DB>>', '']]),
 ];
 
+const ORACLES = [
+  ...inFile(walk('select'), [
+    ['all is taken for a function in group by', '/^(all|distinct)\\b/.test(sql)', 'false'],
+    ['a negative limit cannot fail', ' && Number(node.value) >= 0', ''],
+  ]),
+  ...inFile(walk('filter'), [
+    [
+      'a guarded subquery is no risk',
+      'if (walk.risks === risks) return sql;',
+      'if (walk.risks === risks) return sql; walk.risks = risks;',
+    ],
+    ['a condition with no column is not guarded', 'scope.sources.length === 1', 'false'],
+  ]),
+  ...inFile(walk('expression'), [
+    ['a JSON path cannot fail', "'^@', '->'", "'^@', '@@', '->'"],
+    ['a pattern can fail only by its end', 'node.value.includes(', 'node.value.endsWith('],
+  ]),
+  ...inFile(walk('insert'), [
+    ['a generated value is public', 'if (this.#defaulted.has(column))', 'if (false)'],
+  ]),
+  ...inFile(walk('assigned'), [['a facet is written', 'if (facetNodeIn(value))', 'if (false)']]),
+  ...inFile('database/statement.ts', [
+    ['a labeled undefined erases a cell', 'copy === undefined', 'false'],
+  ]),
+];
+
 const on = (file: string): string[][] => [[`tests/database/${file}.test.ts`]];
 
 export default [
   { mutants: READING, stages: on('reading') },
   { mutants: WRITING, stages: on('writing') },
   { mutants: HANDLES, stages: on('handles') },
+  { mutants: ORACLES, stages: on('oracles') },
   { mutants: TYPES, stages: on('types'), isOfTypes: true },
 ].map((suite): Suite => ({
   ...(suite as Suite),

@@ -1,11 +1,13 @@
 // The value that a write gives to a column. Besides public expressions it may hold labeled
 // parameters and secret cells of the same row, combined by a few operations. Whether the write
 // fails is public, so these are few: a division or a cast would make it an easy test of the secret.
+import { unsupported } from '../../database/errors.js';
 import type { Place } from '../../database/flows.js';
 import type { Token } from '../../database/fragment.js';
 import type { Column } from '../../database/policy.js';
 import { secretUsed } from '../../database/rules.js';
 import { DEEPEST } from '../../runtime/delivery/open.js';
+import { facetNodeIn } from '../../runtime/facets/facet-node.js';
 import { contentsIn } from '../../runtime/labeled/labeled.js';
 import { BOTTOM, conjoin } from '../../runtime/labels/formula.js';
 import type { Formula } from '../../runtime/labels/formula.js';
@@ -25,6 +27,9 @@ function labelOfValue(value: unknown, seen = new Set<unknown>(), depth = 0): For
   if (!isObject(value) || seen.has(value) || depth > DEEPEST) return BOTTOM;
   const contents = contentsIn(value);
   if (contents) return contents.label;
+  // It has no label to check against the cell's, and would be stored as its public side.
+  if (facetNodeIn(value))
+    throw unsupported('a faceted value cannot be written. Pick a view with Fac.toLabeled');
   seen.add(value);
   const parts: unknown[] = Array.isArray(value) || isRecord(value) ? Object.values(value) : [];
   return parts.reduce<Formula>(

@@ -29,7 +29,7 @@ import { parameter, valueSql } from './values.js';
 const TOTAL_OPERATORS = [
   ...['=', '!=', '<>', '<', '<=', '>', '>=', 'in', 'not in', 'is', 'is not', 'is distinct from'],
   ...['is not distinct from', 'between', 'between symmetric', 'not', 'exists', 'not exists'],
-  ...['@>', '<@', '&&', '?', '?&', '?|', '^@', '@@', '->', '->>'],
+  ...['@>', '<@', '&&', '?', '?&', '?|', '^@', '->', '->>'],
 ];
 const TOTAL_FUNCTIONS = new Set(['any', 'all', 'coalesce', 'lower', 'upper', 'now']);
 const PATTERN_OPERATORS = ['like', 'not like', 'ilike', 'not ilike'];
@@ -56,6 +56,7 @@ const OPERATORS = keywords(
     '!!',
     '<->',
     '<=>',
+    '@@',
     '@@@',
   ],
 );
@@ -177,9 +178,9 @@ const areValues = (node: Node): boolean =>
   node.kind === 'PrimitiveValueListNode' ||
   (node.kind === 'ValueListNode' && node.values.every((value) => bare(value).kind === 'ValueNode'));
 
-/** A pattern fails only if it ends in its escape character. */
+/** A pattern fails if it ends in its escape character, which for `bytea` can be spelt `\x5c`. */
 function isSafePattern(node: Node): boolean {
-  return node.kind === 'ValueNode' && typeof node.value === 'string' && !node.value.endsWith('\\');
+  return node.kind === 'ValueNode' && typeof node.value === 'string' && !node.value.includes('\\');
 }
 
 function binary(node: NodeOf<'BinaryOperationNode'>, scope: Scope, use: string): string {

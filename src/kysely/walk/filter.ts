@@ -21,12 +21,13 @@ function guarded(node: unknown, scope: Scope, use: string): string {
   const { risks } = walk;
   const start = walk.uses.length;
   const sql = `(${expression(node, scope, use)})`;
-  const isRisky = walk.risks > risks;
-  // It guards itself, so to the query around it, it is no risk.
-  walk.risks = risks;
-  const unfiltered = isRisky
-    ? walk.uses.slice(start).filter((source) => source.scope.isFiltering)
-    : [];
+  // It stays a risk to the query around it, whose hidden rows could decide whether it is tried.
+  if (walk.risks === risks) return sql;
+  // In the scan of a lone table, even a condition that names no column is tried row by row.
+  const scanned = scope.sources.length === 1 ? scope.sources : [];
+  const unfiltered = [...walk.uses.slice(start), ...scanned].filter(
+    (source) => source.guard !== undefined && source.scope.isFiltering,
+  );
   if (unfiltered.length === 0) return sql;
   const guard = allOf(unfiltered.map((source) => source.guard ?? true));
   // `coalesce` also keeps the planner from trying it on the sample values in its statistics.

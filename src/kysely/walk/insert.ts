@@ -37,6 +37,8 @@ class Proposal {
   readonly #labels = new Map<Column, Formula>();
   /** The columns with a value that has not yet been checked against its own row. */
   readonly #unchecked = new Set<Column>();
+  /** The columns that some row leaves to the server, which may generate them from any other. */
+  readonly #defaulted = new Set<Column>();
   #rows = 0;
 
   constructor(
@@ -55,6 +57,7 @@ class Proposal {
       const assigned = new Assigned(column, this.scope);
       const value = isPrimitive ? undefined : bare(values[index]);
       const sql = value ? assigned.sql(value) : assigned.parameter(values[index]);
+      if (value?.kind === 'DefaultInsertValueNode') this.#defaulted.add(column);
       // The copy that will be sent, which the caller can no longer change.
       const isParameter = !value || (value.kind === 'ValueNode' && !value.immediate);
       if (isParameter && assigned.inputs.length === 0)
@@ -94,6 +97,8 @@ class Proposal {
   /** The label of `excluded.column`. A column that was not given may be generated from any other. */
   labelOf(column: Column): Place | undefined {
     if (!this.columns.includes(column)) return undefined;
+    if (this.#defaulted.has(column))
+      return this.#unchecked.size === 0 ? labelIn(rowOf('excluded'), column.label) : undefined;
     const joined = this.#labels.get(column) ?? BOTTOM;
     const isPerRow = this.#rows > 1 && joined !== BOTTOM && !this.#unchecked.has(column);
     return isPerRow ? labelIn(rowOf('excluded'), column.label) : joined;

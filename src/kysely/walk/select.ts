@@ -70,6 +70,9 @@ function key(given: unknown, scope: Scope, selected: readonly Output[], use: str
   const sql = expression(node, scope, use);
   // The server takes `(1)` and `- -1` for the first output too, and in a `group by` also `(a, 1)`.
   if (/^[\s()+\-\d]*$/.test(sql)) return ordinal(Number(sql.replace(/[()]/g, '')) - 1);
+  // `all(2)` is no call there, but the keyword `all`, and then an output's number.
+  if (use === 'group by' && /^(all|distinct)\b/.test(sql))
+    throw unsupported('a key of group by cannot start with all or distinct. Leave the word out');
   if (use === 'group by' && /^(\(.*,|rollup\(|cube\()/s.test(sql))
     allPublic(selected, 'a query that groups by a tuple');
   return sql;
@@ -94,6 +97,10 @@ function setOperation(given: unknown, outer: Scope): string {
   allPublic(fields, word);
   return ` ${word}${all ? ' all' : ''} ${bare(operand).kind === 'ParensNode' ? `(${sql})` : sql}`;
 }
+
+/** Any other limit or offset, such as a negative one, can fail when its query starts. */
+const isCount = (node: Node): boolean =>
+  node.kind === 'ValueNode' && Number.isSafeInteger(node.value) && Number(node.value) >= 0;
 
 export function select(
   node: NodeOf<'SelectQueryNode'>,
@@ -135,8 +142,7 @@ export function select(
     sql += ` ${orderBy(node.orderBy, scope, (item) => key(item, scope, selected, 'order by'))}`;
 
   const count = (value: unknown, use: string): string => {
-    // A negative one is an error.
-    if (bare(value).kind !== 'ValueNode') scope.walk.risks++;
+    if (!isCount(bare(value))) scope.walk.risks++;
     return expression(value, scope, use);
   };
   if (node.limit) sql += ` limit ${count(expect(node.limit, 'LimitNode').limit, 'limit')}`;
@@ -150,6 +156,9 @@ export function select(
   return {
     fields: layout.fields,
     sql: sql + end,
-    fenced: `${sql}${node.offset ? '' : ' offset 0'}${end}`,
+    // The last arm of a union may have an offset of its own.
+    fenced: node.setOperations
+      ? `select * from (${sql}${end}) as "fenced" offset 0`
+      : `${sql}${node.offset ? '' : ' offset 0'}${end}`,
   };
 }

@@ -9,7 +9,7 @@ import { DEEPEST, open } from './open.js';
 // Neither names a label or a cause: which labeled value lies inside another is a secret.
 const REFUSED =
   'reveal refused: a labeled value holds something that may not flow to the observer. This may be a leak. See cause, which is labeled.';
-const FAILED = `reveal failed: a labeled value holds a failure, as when a callback of map, a port or a view threw. To see it, reveal this error's cause. It may also be a cycle, over ${DEEPEST} levels, or a labeled value in an instance of a class.`;
+const FAILED = `reveal failed: a labeled value holds a delayed failure, as when a callback of map, a port or a view threw. To see it, reveal this error's cause. It may also be a cycle, over ${DEEPEST} levels, or a labeled value in an instance of a class.`;
 
 /**
  * A plain copy of `value` for `observer`: every labeled value in it is opened, and every facet

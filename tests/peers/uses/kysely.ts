@@ -78,5 +78,18 @@ await show('takeover', () =>
     .execute(),
 );
 await db.updateTable('notes').set({ text: 'changed' }).execute();
+// Older versions of Kysely roll back at once, even while a view is under way.
+await db
+  .transaction()
+  .execute(async (transaction) => {
+    await transaction.updateTable('notes').set({ text: 'rolled back' }).execute();
+    const viewing = view((q) => q.selectFrom('notes').select('id'), { transaction });
+    for (let turn = 0; turn < 20; turn++) await Promise.resolve();
+    void viewing.catch(String);
+    throw new RangeError();
+  })
+  .catch((error: unknown) => {
+    if (!(error instanceof RangeError)) throw error;
+  });
 await show('stored', async () => (await pglite.query('select text from notes order by id')).rows);
 await pglite.close();
