@@ -1,11 +1,12 @@
 // Creating a PGlite database takes seconds, so it is done once, and the tests copy it.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import { PGlite } from '@electric-sql/pglite';
 import type { TestProject } from 'vitest/node';
-import { makeFolder, removeFolder, ROOT } from '../../harness/process.js';
+import { makeFolder, ROOT } from '../../harness/process.js';
 import { fixture } from './fixtures.js';
 import { patchedCopy, transpile } from './patch.js';
 
@@ -17,7 +18,7 @@ declare module 'vitest' {
   }
 }
 
-export default async function setup(project: TestProject): Promise<() => void> {
+export default async function setup(project: TestProject): Promise<() => Promise<void>> {
   const scratch = makeFolder();
   await (await PGlite.create(path.join(scratch, 'empty'))).close();
   const old = path.join(scratch, 'first-release');
@@ -33,8 +34,8 @@ export default async function setup(project: TestProject): Promise<() => void> {
   transpile(path.join(copies, 'unpatched'));
   project.provide('copies', copies);
 
-  return () => {
-    removeFolder(copies);
-    removeFolder(scratch);
+  // Not synchronously: there are many files, and Vitest is stopping its last worker meanwhile.
+  return async () => {
+    for (const folder of [copies, scratch]) await rm(folder, { recursive: true, force: true });
   };
 }
