@@ -1,4 +1,3 @@
-import { ESLint } from 'eslint';
 import type { Linter } from 'eslint';
 import path from 'node:path';
 import ifc from 'typed-ifc/eslint';
@@ -115,14 +114,15 @@ test.each(['dist', 'dist/', 'dist/**', '**/dist/**'])(
 test('an import from a folder with a config of its own is reported', async () => {
   const files = {
     ...project,
-    'eslint.config.js':
-      "import ifc from 'typed-ifc/eslint'; export default ifc.safe({ files: ['app'] });",
     'app/pkg/eslint.config.mjs': 'export default [{}];',
     'app/pkg/deep/now.ts': impure,
     'app/plain/one.ts': 'export const one = 1;',
     'app/a.ts': "import './plain/one.js';\nimport './pkg/deep/now.js';",
   };
-  const [result] = await withScratch(files, (cwd) => new ESLint({ cwd }).lintFiles(['app/a.ts']));
-  expect(result?.messages).toMatchObject([{ line: 2, messageId: 'rival' }]);
-  expect(result?.messages[0]?.message).toContain(path.join('app', 'pkg', 'eslint.config.mjs'));
+  const found = await withScratch(files, (cwd) =>
+    lintWith(cwd, ifc.safe({ files: ['app/**/*.ts'] })),
+  );
+  const messages = found.get('app/a.ts');
+  expect(messages).toMatchObject([{ line: 2, messageId: 'rival' }]);
+  expect(messages?.[0]?.message).toContain(path.join('app', 'pkg', 'eslint.config.mjs'));
 });
