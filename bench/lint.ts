@@ -4,8 +4,9 @@ import path from 'node:path';
 import { format } from 'prettier';
 import { corpus } from '../tools/corpus.js';
 import { root, withScratch } from '../tools/project.js';
+import type { Files } from '../tools/project.js';
 import { STRICT_PROJECT } from '../tools/safe-mode.js';
-import { atMost, median, times } from './measure.js';
+import { atMost, median } from './measure.js';
 import type { Row } from './measure.js';
 
 const BASE = `import tseslint from 'typescript-eslint';
@@ -28,7 +29,7 @@ const LINES_PER_FILE = 100;
 const declaredIn = (text: string): string[] =>
   text.match(/(?<=^(?:export )?(?:function\*?|const|class|interface|type|enum) )\w+/gm) ?? [];
 
-/** Secret code that calls each function that `module` exports: far more than an application has. */
+/** Secret code that calls each function that `module` exports. */
 function usesOf(module: string, text: string): string {
   const names = text.match(/(?<=^export (?:function\*?|const) )\w+/gm) ?? [];
   return [
@@ -41,8 +42,11 @@ function usesOf(module: string, text: string): string {
   ].join('\n');
 }
 
-/** Copies of the ordinary functions, which mutate far more than most code does, several to a file. */
-async function project(lines: number): Promise<Record<string, string>> {
+/**
+ * Copies of the ordinary functions, which mutate far more than most code does, several to a file.
+ * In one of every `secretEvery` files, they are all used as secret code.
+ */
+async function project(lines: number, secretEvery: number): Promise<Record<string, string>> {
   const entries = ['ordinary', 'ordinary-blind'].flatMap((name) =>
     corpus(`tests/fixtures/${name}.txt`),
   );
@@ -50,15 +54,16 @@ async function project(lines: number): Promise<Record<string, string>> {
     entries.map(({ code }) => format(code, { parser: 'typescript' })),
   );
   const files: Record<string, string> = { ...SETUP };
-  for (let index = 0, written = 0; written < lines;) {
+  for (let index = 0, written = 0, count = 0; written < lines; count++) {
     let text = '';
     while (text.split('\n').length < LINES_PER_FILE) {
       const next = modules[index++ % modules.length] ?? '';
       if (!declaredIn(next).some((name) => declaredIn(text).includes(name))) text += next;
     }
     files[`app/${index}.ts`] = text;
-    files[`app/${index}-uses.ts`] = usesOf(String(index), text);
-    written += `${text}${usesOf('', text)}`.split('\n').length;
+    const uses = count % secretEvery === 0 ? usesOf(String(index), text) : '';
+    if (uses) files[`app/${index}-uses.ts`] = uses;
+    written += (text + uses).split('\n').length - 1;
   }
   return files;
 }
@@ -82,20 +87,13 @@ function seconds(cwd: string, config: Config, target = 'app'): number {
   return time;
 }
 
-type Times = Record<'plain' | 'recommended' | 'safe', number>;
-
-async function measure(lines: number, rounds: number): Promise<Times[]> {
-  return withScratch(await project(lines), (folder) =>
-    Array.from({ length: rounds }, () => ({
-      plain: seconds(folder, 'plain.config.js'),
-      recommended: seconds(folder, 'recommended.config.js'),
-      safe: seconds(folder, 'safe.config.js'),
-    })),
+/** The median time of each config, which are run in turns. */
+async function measure(files: Files, rounds: number, ...configs: Config[]): Promise<number[]> {
+  const all = await withScratch(files, (folder) =>
+    Array.from({ length: rounds }, () => configs.map((config) => seconds(folder, config))),
   );
+  return configs.map((_, index) => median(all.map((round) => round[index] ?? NaN)));
 }
-
-const ratio = (rounds: Times[], config: keyof Times): number =>
-  median(rounds.map((round) => round[config] / round.plain));
 
 /** One function that grows by the line, and whose array holds more with each. */
 function longFunction(): Promise<number> {
@@ -111,22 +109,25 @@ function longFunction(): Promise<number> {
 }
 
 export async function lint(): Promise<Row[]> {
-  const small = await measure(2000, 3);
-  const large = await measure(20_000, 1);
-  const timeOf = (rounds: Times[]): number => median(rounds.map(({ recommended }) => recommended));
+  const both: Config[] = ['plain.config.js', 'recommended.config.js'];
+  const [smallPlain = NaN, small = NaN] = await measure(await project(2000, 10), 3, ...both);
+  const [plain = NaN, large = NaN, safe = NaN] = await measure(
+    await project(20_000, 10),
+    1,
+    ...both,
+    'safe.config.js',
+  );
+  const [densePlain = NaN, dense = NaN] = await measure(await project(20_000, 1), 1, ...both);
   return [
     atMost(
-      'type-aware ESLint on 2,000 lines, with `recommended` to without',
-      ratio(small, 'recommended'),
+      'type-aware ESLint on 2,000 lines, a tenth of them secret code, with `recommended` to without',
+      small / smallPlain,
       1.3,
     ),
-    atMost('the same on 20,000 lines', ratio(large, 'recommended'), 1.3),
-    atMost('with `recommended`, 20,000 lines to 2,000', timeOf(large) / timeOf(small), 10),
-    {
-      work: 'type-aware ESLint on 2,000 lines, with safe mode to without',
-      result: times(ratio(small, 'safe')),
-    },
-    atMost('the same on 20,000 lines', ratio(large, 'safe'), 1.25),
+    atMost('the same on 20,000 lines', large / plain, 1.3),
+    atMost('the same, if every function is secret code', dense / densePlain, 1.3),
+    atMost('with `recommended`, 20,000 lines to 2,000', large / small, 10),
+    atMost('type-aware ESLint on 20,000 lines, with safe mode to without', safe / plain, 1.25),
     atMost('safe mode on a function of 4,000 pushes, to one of 1,000', await longFunction(), 4),
   ];
 }
