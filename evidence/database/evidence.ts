@@ -311,7 +311,13 @@ export class Laboratory {
     // A handle that could never write this table is refused even if there is no row to write.
     const isIdle =
       (oracle.result as QueryResult<Row>).numAffectedRows === 0n && guarded.log.length === 0;
-    if (guarded.error) return isIdle ? undefined : 'row-level security allows it';
+    // Row-level security tries an upsert's own condition on a row outside the scope, and the guard does not.
+    const query = guarded.log[0]?.query.query;
+    const isSpared =
+      codes[0] === '23505' &&
+      query?.kind === 'InsertQueryNode' &&
+      query.onConflict?.updateWhere !== undefined;
+    if (guarded.error) return isIdle || isSpared ? undefined : 'row-level security allows it';
     const seen = ({ result, state }: Outcome): unknown => {
       const { rows, numAffectedRows } = result as QueryResult<Row>;
       return [normal(rows, opened), numAffectedRows, state];

@@ -30,7 +30,8 @@ async function runLane(name: string): Promise<void> {
 }
 
 async function runAll(): Promise<void> {
-  const lanes = Math.min(availableParallelism(), 8);
+  // A lane spends half its time waiting for the server.
+  const lanes = Math.min(2 * availableParallelism(), 8);
   const share = Math.ceil(count / lanes);
   const reports: (readonly [done: number, tally: Tally])[] = [];
   const format = 'queries {bar} {value}/{total}, {duration_formatted}';
