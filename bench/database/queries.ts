@@ -25,6 +25,9 @@ const SCHEMA = `
   alter table notes enable row level security;
   create policy own on notes using (owner = current_setting('app.owner')::int);`;
 
+/** In multiples of the measured turns. The engine takes thousands of calls to optimise each path. */
+const WARM_UP = 4;
+
 type Task = (turn: number) => Promise<unknown>;
 
 /** The median time of each task in microseconds. They take turns call by call, so that noise hits all alike. */
@@ -38,13 +41,13 @@ async function race<Name extends string>(
     times: [] as number[],
   }));
   let call = 0;
-  for (const turn of range(2 * turns)) {
+  for (const turn of range(WARM_UP * turns + turns)) {
     for (const step of range(entries.length)) {
       const entry = entries[(turn + step) % entries.length];
       const start = performance.now();
       // Each call has rows of its own, so that none warms the cache for a rival.
       await entry?.task(call++);
-      if (turn >= turns) entry?.times.push(1000 * (performance.now() - start));
+      if (turn >= WARM_UP * turns) entry?.times.push(1000 * (performance.now() - start));
     }
   }
   return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)])) as Record<

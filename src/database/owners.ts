@@ -53,7 +53,10 @@ export function idsIn(value: unknown, type: IdType | undefined): Ids | undefined
   const ids: (string | null)[] = [];
   for (const item of type.isArray ? (value as unknown[]) : [value]) {
     if (item === null) continue;
-    const isId = typeof item === 'string' || typeof item === 'bigint' || Number.isSafeInteger(item);
+    const isId =
+      typeof item === 'string' ||
+      typeof item === 'bigint' ||
+      (typeof item === 'number' && Number.isSafeInteger(item));
     const id = isId ? String(item) : undefined;
     // A `varchar(n)` drops trailing spaces that do not fit.
     if (id === undefined || !fits(id, type.kind) || id.endsWith(' ')) return undefined;
