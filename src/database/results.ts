@@ -55,17 +55,27 @@ const keys: string[] = [];
 
 export const keyAt = (index: number): string => (keys[index] ??= `c${index}`);
 
-const isSingle = ({ owners }: Ownership): boolean =>
-  owners.length === 1 && !owners[0]?.column.idType?.isArray;
+/** How the owners of a row travel. The server writes the first two much faster than the third. */
+function formOf({ owners }: Ownership): 'id' | 'array' | 'columns' {
+  if (owners.length > 1) return 'columns';
+  return owners[0]?.column.idType?.isArray ? 'array' : 'id';
+}
 
 function ownersText(statement: Statement, ownership: Ownership, row: Row): string {
-  const ids = ownership.owners.map(
-    ({ column }) =>
-      `${row.sql(column)}::${idTypeOf(statement, column).isArray ? 'text[]' : 'text'}`,
-  );
-  return isSingle(ownership)
-    ? `coalesce(${ids.join()}, '')`
-    : `json_build_array(${ids.join(', ')})::text`;
+  const ids = ownership.owners
+    .map(
+      ({ column }) =>
+        `${row.sql(column)}::${idTypeOf(statement, column).isArray ? 'text[]' : 'text'}`,
+    )
+    .join(', ');
+  switch (formOf(ownership)) {
+    case 'id':
+      return `coalesce(${ids}, '')`;
+    case 'array':
+      return `coalesce(array_to_json(${ids})::text, '[]')`;
+    case 'columns':
+      return `json_build_array(${ids})::text`;
+  }
 }
 
 /** The cell of `column` in `row`. Under an outer join, `isPresent` tells whether there is a row. */
@@ -99,10 +109,17 @@ export function outputOf(alias: string, { name, key, secret }: Field): Output {
   return { name, sql, secret: { ...secret, owners: `${alias}.${secret.owners}` } };
 }
 
+/** An array of PostgreSQL's can have several dimensions. `flat` is slow, so it is kept for those. */
+function idsHeld(held: unknown): Ids {
+  if (!Array.isArray(held)) return [held as string | null];
+  return (Array.isArray(held[0]) ? held.flat(Infinity) : held) as Ids;
+}
+
 function labelOfOwners(ownership: Ownership, text: string): Formula {
-  if (isSingle(ownership)) return labelFrom(ownership.owners, [[text]]);
-  const ids = (JSON.parse(text) as unknown[]).map((held) => [held].flat(Infinity) as Ids);
-  return labelFrom(ownership.owners, ids);
+  const form = formOf(ownership);
+  const held: unknown = form === 'id' ? text : JSON.parse(text);
+  const columns = form === 'columns' ? (held as unknown[]) : [held];
+  return labelFrom(ownership.owners, columns.map(idsHeld));
 }
 
 type Plain = Record<string, unknown>;

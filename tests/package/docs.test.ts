@@ -2,6 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { transformSync } from 'esbuild';
+import { ESLint } from 'eslint';
+import ifc from 'typed-ifc/eslint';
 import { expect, test } from 'vitest';
 import { apiReference, documentedExports } from '../../tools/api-reference.js';
 import { compile, compilers } from '../../tools/compilers.js';
@@ -73,12 +75,28 @@ test('every sample runs, and prints what its comments say', async () => {
   expect(output.split('\n')).toEqual(expect.arrayContaining(promised));
 });
 
-test('the samples that are said to pass safe mode do', async () => {
-  const safe = ['tutorial/charge.ts', 'tutorial/checkout.ts', 'safe-mode/teams.ts'];
-  const found = await withScratch({ ...files, 'tsconfig.json': STRICT_PROJECT }, (folder) =>
-    lintFolder(folder, { files: safe, trusted: ['tutorial/policy.ts'] }),
+test('the samples that are said to pass the lint do', async () => {
+  const project = { ...files, 'tsconfig.json': STRICT_PROJECT };
+  const safe = await withScratch(project, (folder) =>
+    lintFolder(folder, { files: ['lint/teams.ts'] }),
   );
-  expect(safe.map((file) => found.get(file))).toEqual([[], [], []]);
+  expect(safe.get('lint/teams.ts')).toEqual([]);
+
+  const guide = Object.entries(files).filter(([file]) => /^(README|tutorial)\/.*ts$/.test(file));
+  const found = await withScratch(
+    { ...Object.fromEntries(guide), 'tsconfig.json': STRICT_PROJECT },
+    (cwd) =>
+      new ESLint({
+        cwd,
+        overrideConfigFile: true,
+        overrideConfig: ifc.recommended({ trusted: ['**/policy.ts', '**/payments.ts'] }),
+      }).lintFiles(['.']),
+  );
+  expect(found.map(({ messages }) => messages)).toEqual(guide.map(() => []));
+});
+
+test('the manual keeps to 22 pages', () => {
+  expect(pages.length - 1).toBeLessThanOrEqual(22);
 });
 
 test('every link leads somewhere, and the README lists every page', () => {

@@ -104,6 +104,7 @@ export function canonical(f: Formula): string {
 
 /** Part of the stored format. After it, no name holds a separator, and two names never collide. */
 export function escapeName(name: string): string {
+  if (!/[^\w.@-]/.test(name)) return name;
   return name.replace(
     /[^\w.@-]/g,
     (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
