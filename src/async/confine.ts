@@ -2,7 +2,7 @@ import type { Labeled } from '../runtime/labeled/labeled.js';
 import { BOTTOM } from '../runtime/labels/formula.js';
 import { formulaOf } from '../runtime/labels/label.js';
 import { typed } from '../runtime/plumbing/seal.js';
-import { confine as endConfined, ordinaryFiber } from '../runtime/programs/monitor.js';
+import { authorityOf, confine as endConfined, ordinaryFiber } from '../runtime/programs/monitor.js';
 import { complete, runWith } from '../runtime/programs/run.js';
 import type { AnyLIO, ValueOf } from '../types/effects.js';
 import type { MustFlow } from '../types/flow.js';
@@ -15,9 +15,13 @@ type ConfineOptions = Pick<CommonOptions, 'clearance' | 'writeClearance' | 'sign
 async function confined(l: AnyLabel, program: unknown, options: ConfineOptions): Promise<unknown> {
   const to = formulaOf(l);
   const run = runWith(options, ['clearance', 'writeClearance', 'signal']);
-  run.confinedTo = to;
   run.spy = watcher.spy?.();
-  const fiber = await complete(run, program, BOTTOM);
+  const fiber = await complete(
+    run,
+    program,
+    BOTTOM,
+    authorityOf({ clearances: [], confinedTo: to }),
+  );
   return endConfined(fiber, BOTTOM, to, fiber.value, fiber.failure, 'confine');
 }
 

@@ -1,6 +1,6 @@
 // "May this flow there?" Where both labels are known, the monitor answers. Where one comes from a
 // row, the answer is a condition in SQL, which means the same.
-import { clausesOf } from '../runtime/labels/formula.js';
+import { clausesOf } from '../runtime/labels/groups.js';
 import type { Clause, Formula } from '../runtime/labels/formula.js';
 import { itemsOf, sizeOf } from '../runtime/labels/set.js';
 import { mayFlow } from '../runtime/programs/monitor.js';
@@ -111,7 +111,7 @@ function readableBy(statement: Statement, { ownership, row }: RowLabel, to: Form
         return holdsAny(statement, row, owner, ids(owner.family, kind));
       }),
     );
-  const byGroups = itemsOf(to.groups).map((group) =>
+  const byGroups = itemsOf(to.groups?.all).map((group) =>
     allOf(itemsOf(group).map((name) => isOwned((family, kind) => idList([name], family, kind)))),
   );
   return oneOf([isOwned((family, kind) => heldBy(to, family, kind)), ...byGroups]);

@@ -1,5 +1,6 @@
 // From the ids in a row to a label, and from a label back to ids.
-import { escapeName, ofClause, unescapeName } from '../runtime/labels/formula.js';
+import { escapeName, unescapeName } from '../runtime/labels/formula.js';
+import { ofClause } from '../runtime/labels/groups.js';
 import type { Clause, Formula } from '../runtime/labels/formula.js';
 import { single, union } from '../runtime/labels/set.js';
 import type { IdType, Owner } from './policy.js';

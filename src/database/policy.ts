@@ -1,5 +1,6 @@
 // The policy as the guard uses it: checked, and under the names that the database knows.
-import { BOTTOM, escapeName, ofClause } from '../runtime/labels/formula.js';
+import { BOTTOM, escapeName } from '../runtime/labels/formula.js';
+import { ofClause } from '../runtime/labels/groups.js';
 import type { Clause, Formula } from '../runtime/labels/formula.js';
 import { formulaOf } from '../runtime/labels/label.js';
 import { single, union } from '../runtime/labels/set.js';

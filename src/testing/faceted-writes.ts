@@ -5,7 +5,7 @@ import { toLabel } from '../runtime/labels/label.js';
 import { execute } from '../runtime/multi-execution/run-faceted.js';
 import { lastSerial } from '../runtime/plumbing/handle.js';
 import { misuse } from '../runtime/plumbing/misuse.js';
-import { newRun } from '../runtime/programs/fiber.js';
+import { plainRun } from '../runtime/programs/fiber.js';
 import type { Spy } from '../runtime/programs/fiber.js';
 import { complete } from '../runtime/programs/run.js';
 import { insideOf } from './kind.js';
@@ -45,7 +45,7 @@ export async function differingWrites(
 ): Promise<string[] | undefined> {
   const sharedUpTo = lastSerial();
   const plain = await writesOf(sharedUpTo, (spy) => {
-    const run = newRun({});
+    const run = plainRun();
     run.spy = spy;
     return complete(run, program, BOTTOM);
   });

@@ -6,11 +6,10 @@ import { formulaOf, toLabel } from '../runtime/labels/label.js';
 import { contentsOf } from '../runtime/labeled/labeled.js';
 import { isObject, isRecord, misuse } from '../runtime/plumbing/misuse.js';
 import { project } from '../runtime/facets/project.js';
-import { typed } from '../runtime/plumbing/seal.js';
+import { INSPECT, typed } from '../runtime/plumbing/seal.js';
 import { cellOf, insideOf, kindOf } from './kind.js';
 
 export const HIDDEN = '<hidden>';
-const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 const DEEPEST = 200;
 
 /** The objects that lead to a value, outermost first. */

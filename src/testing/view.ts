@@ -1,7 +1,8 @@
 // All that an observer can see of a value, as text, with what its programs do when they run.
 // Two values are equivalent when their views are equal.
-import { newRun } from '../runtime/programs/fiber.js';
-import { BOTTOM, clausesOf, conjoin, display, ofClause } from '../runtime/labels/formula.js';
+import { plainRun } from '../runtime/programs/fiber.js';
+import { BOTTOM, conjoin, display } from '../runtime/labels/formula.js';
+import { clausesOf, ofClause } from '../runtime/labels/groups.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { lastSerial } from '../runtime/plumbing/handle.js';
 import { complete } from '../runtime/programs/run.js';
@@ -77,7 +78,7 @@ class View {
   async #run(program: object, start: Formula, path: Path): Promise<string> {
     const snapshots = this.#snapshots;
     const writes = new Writes(snapshots, path);
-    const run = newRun({ monitor: this.monitor });
+    const run = plainRun(this.monitor);
     run.spy = writes.spy;
     try {
       const { label, value, failure } = await complete(run, program, start);

@@ -204,11 +204,11 @@ const HANDLES = [
     ['compile shows secrets', 'plan.statement.shown', 'plan.statement.opened'],
   ]),
   ...inFile('kysely/connection.ts', [
-    ['a view has no savepoint', 'if (!this.isInTransaction)', 'if (true)'],
+    ['a view has no savepoint', 'const result = this.isInTransaction', 'const result = false'],
     ['another handle’s plan is used', 'plan?.handle === this.handle ?', 'plan ?'],
     ['the log shows secrets', 'plan.statement.shown', 'plan.statement.opened'],
     ['a secret’s method chooses the code', ' || statement.hasSecretCode', ''],
-    ['a view can be probed', ' || this.#isInView', ''],
+    ['a view can be probed', ' || this.#viewInFlight', ''],
   ]),
   ...inFile('database/errors.ts', [
     [

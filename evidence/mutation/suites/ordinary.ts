@@ -18,11 +18,7 @@ const BAD_DESIGNS = [
       'if (!secretsSeen()) return ORDINARY;',
       'return ORDINARY;',
     ],
-    [
-      'a sink’s failure ends all of a confined program',
-      'if (!confinedTo) throw makeFatal',
-      'throw makeFatal',
-    ],
+    ['a sink’s failure ends all of a confined program', 'sinkFailed:', 'unused:'],
   ]),
 ];
 
@@ -58,7 +54,7 @@ const ORDINARY = [
       'toLabeledValue(port.knows',
       'toLabeledValue(port.failure ?? port.knows',
     ],
-    ['an unsent request is not reported', /reportFailure\(fiber, \{.*/, ''],
+    ['an unsent request is not reported', 'reportFailure(fiber, port, operation);', ''],
   ]),
   ...inFile('runtime/delivery/reveal.ts', [
     ['reveal throws the failure itself', /throw withFrames.*/, 'throw failure;'],
@@ -67,9 +63,15 @@ const ORDINARY = [
     ['a cause shares in the release of the reply', '(reply ? knows : undefined)', 'reply'],
     ['a released reply lacks the label that is added', 'conjoin(reply, returns)', 'reply'],
   ]),
-  ...inFile('runtime/programs/invoke.ts', [
-    ['the option failure labels nothing', 'if (!port.failure)', 'if (true)'],
+  ...inFile('runtime/programs/port-failure.ts', [
+    [
+      'the option failure labels nothing',
+      'port.failure ? toLabeledValue',
+      'false ? toLabeledValue',
+    ],
     ['a failing port is not reported', /audit\(raised.*/, ''],
+  ]),
+  ...inFile('runtime/programs/invoke.ts', [
     [
       'a callback after a port counts as trusted',
       /fiber.isInTrustedCode = false;(\s*if \(isAsync)/,
@@ -78,14 +80,10 @@ const ORDINARY = [
     ['a handler after a port counts as trusted', 'fiber.isInTrustedCode = false;', ''],
   ]),
   ...inFile('runtime/programs/monitor.ts', [
-    [
-      'a confined result shows that a higher sink failed',
-      'confinedTo && !flows(sink, confinedTo)',
-      'false',
-    ],
+    ['a confined result shows that a higher sink failed', '!flows(sink, result)', 'false'],
     [
       'a confined sink’s failure can be caught',
-      /fiber.skipsHandlers = true;(\s*throw error)/,
+      /fiber.skipsHandlers = true;(\s*throw sinkFailure)/,
       '$1',
     ],
   ]),
@@ -131,18 +129,14 @@ const ERRORS = [
 const AUTHORITY = [
   ...inFile('runtime/programs/monitor.ts', [
     ['a write ignores the writeClearance', 'if (bound) guardFlow', 'if (false) guardFlow'],
-    ['a read ignores withClearance', 'if (authority) {', 'if (false) {'],
+    ['a read ignores withClearance', 'const clearance of clearances', 'const clearance of []'],
     ['withClearance lifts an outer one', '[...stricter, l]', '[l]'],
     [
       'withPrivilege lifts a clearance',
-      'clearances: authority?.clearances ?? []',
-      'clearances: []',
+      'clearances: [], ...authority?.limits',
+      '...authority?.limits, clearances: []',
     ],
-    [
-      'any privilege covers a write',
-      '!permits(run, label, conjoin(to, authority.grant.label))',
-      'false',
-    ],
+    ['any privilege covers a write', '!permits(run, label, conjoin(to, grant.label))', 'false'],
     ['a privileged write is not audited', /audit\(fiber, 'release', label.*/, ''],
   ]),
   ...inFile('runtime/programs/scope.ts', [
@@ -160,13 +154,11 @@ const AUTHORITY = [
 
 const FACETED = [
   ...inFile('runtime/programs/monitor.ts', [
-    ['a faceted run reads above its observer', '!flows(l, run.faceted.observer)', 'false'],
+    ['a faceted run reads above its observer', '!flows(l, faceted.observer)', 'false'],
     ['a handler sees that a read was hidden', 'fiber.skipsHandlers = true;', ''],
   ]),
-  ...inFile('runtime/programs/io.ts', [
-    ['a faceted run hears a higher reply', 'if (fiber.run.faceted) taint', 'if (false) taint'],
-  ]),
   ...inFile('runtime/multi-execution/observer-run.ts', [
+    ['a faceted run hears a higher reply', 'this.#ofCall(fiber, port, given)', 'given'],
     ['every run performs every write', 'at === this.#own', 'true'],
     ['every run changes a cell', 'canonical(cell.label) === this.#own', 'true'],
     ['a lost write is not reported', 'this.lost ??= error;', ''],

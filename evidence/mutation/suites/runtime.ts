@@ -98,9 +98,11 @@ const RUNTIME = [
   ]),
   ...inFile('runtime/labels/formula.ts', [
     ['flows-to ignores names', 'has(to.names, name);', 'true;'],
-    ['flows-to ignores groups', 'overlap(group, to.names) ||', 'true ||'],
     ['a refused flow is remembered as permitted', 'if (holds) from.below', 'from.below'],
     ['a join forgets that it is dynamic', 'a.dynamic || b.dynamic', 'a.dynamic && b.dynamic'],
+  ]),
+  ...inFile('runtime/labels/groups.ts', [
+    ['flows-to ignores groups', 'overlap(group, names) ||', 'true ||'],
   ]),
   ...inFile('runtime/labels/principal.ts', [
     ['ids are not escaped', 'escapeName(String(id))', 'String(id)'],
@@ -110,7 +112,7 @@ const RUNTIME = [
     ['any text decodes', 'encode(parsed) === text', 'true'],
   ]),
   ...inFile('runtime/plumbing/handle.ts', [
-    ['a sink passes for a privilege', ' && handle.#kind === kind', ''],
+    ['a sink passes for a privilege', 'held?.kind === kind', 'held'],
   ]),
 ];
 

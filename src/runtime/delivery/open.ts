@@ -15,6 +15,8 @@ import { checkInstance } from './instance.js';
 
 export const DEEPEST = 500;
 
+const FIX = 'release the value with a privilege, or leave it out';
+
 export interface Opened {
   readonly value: unknown;
   /** The first thing that went wrong and rests on a secret. Only readers of `to` may know of it. */
@@ -49,7 +51,7 @@ class Opening {
   }
 
   #labeled({ label, value, failure }: Contents, depth: number): unknown {
-    guardFlow(this.#fiber, label, this.to, this.operation, this.name);
+    guardFlow(this.#fiber, label, this.to, this.operation, this.name, FIX);
     if (!failure && !isObject(value)) return value;
     return this.#secretly(() => {
       if (failure) throw failure;

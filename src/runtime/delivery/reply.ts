@@ -9,7 +9,7 @@ import { explanationOf } from '../labeled/outgoing.js';
 import { BOTTOM } from '../labels/formula.js';
 import type { Formula } from '../labels/formula.js';
 import type { Answers, Fiber } from '../programs/fiber.js';
-import { causeFrom, reportFailure } from '../programs/invoke.js';
+import { answerFailure, reportFailure } from '../programs/port-failure.js';
 import { blind, releaseFrom } from '../programs/monitor.js';
 import type { Port } from '../programs/places.js';
 
@@ -49,9 +49,7 @@ export function replies(operation: string): Replies {
       return replyAt(port.reply, port.kind === 'Sink' ? undefined : reply);
     },
     threw(fiber, port, thrown) {
-      const code = reportFailure(fiber, port, thrown, operation);
-      releaseFrom(fiber, port, port.reply, operation);
-      const cause = causeFrom(fiber, port, thrown, operation);
+      const { cause, code } = answerFailure(fiber, port, thrown, operation);
       const isBare = port.reply === BOTTOM && !port.failure;
       return failed(port, isBare ? toLabeledValue(BOTTOM, cause) : cause, code);
     },
@@ -61,9 +59,8 @@ export function replies(operation: string): Replies {
       const message = 'This reply is for another observer’s run.';
       return replyAt(port.reply, undefined, failure('ifc', message, fiber.label));
     },
-    showsSinks: true,
     unsent(fiber, port, delayed) {
-      reportFailure(fiber, { ...port, code: undefined }, delayed, operation);
+      reportFailure(fiber, port, operation);
       const isReleased = releaseFrom(fiber, port, port.reply, operation);
       if (!isReleased && port.reply !== BOTTOM) return replyAt(port.reply, undefined, delayed);
       // The option `failure` speaks for what the port throws, and this is the request's own.

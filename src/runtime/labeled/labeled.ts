@@ -148,4 +148,6 @@ function all(values: unknown): unknown {
  * @example
  * const pair = Labeled.all([label(tag('alice'), 1), label(tag('bob'), 'two')]);
  */
-export const Labeled: LabeledFunctions = typed(Object.freeze({ all }));
+export const Labeled: LabeledFunctions = /* @__PURE__ */ typed(
+  /* @__PURE__ */ Object.freeze({ all }),
+);

@@ -2,6 +2,7 @@
 import { BOTTOM } from '../labels/formula.js';
 import type { Formula } from '../labels/formula.js';
 import { isRecord } from '../plumbing/misuse.js';
+import { INSPECT } from '../plumbing/seal.js';
 import { failure, originalOf, thawed, withCause } from './error.js';
 import type { LIOError } from './error.js';
 import { contentsIn, toLabeledValue } from './labeled.js';
@@ -17,24 +18,13 @@ function conceal(error: LIOError, key: 'cause' | 'context'): void {
   });
 }
 
-/** For Node's `inspect`, which runs accessors if it is asked to. */
-function inspected(
-  this: LIOError,
-  _depth: number,
-  options: object,
-  inspect: (value: unknown, options: object) => string,
-): string {
-  return `${String(this.stack)} ${inspect(Object.fromEntries(Object.entries(this)), options)}`;
-}
-
 /** A copy whose `cause` and `context` can be read, but do not print. Both can quote a secret. */
 export function unprinted(error: LIOError): LIOError {
   const copy = thawed(error);
   if ('cause' in copy) conceal(copy, 'cause');
   conceal(copy, 'context');
-  return Object.defineProperty(copy, Symbol.for('nodejs.util.inspect.custom'), {
-    value: inspected,
-  });
+  // Node's `inspect` runs accessors if it is asked to.
+  return Object.defineProperty(copy, INSPECT, { value: () => copy.stack });
 }
 
 export const withLabeledCause = (error: LIOError, l: Formula): LIOError =>

@@ -1,6 +1,7 @@
 // A stored format: docs/storage.md defines it, and fixtures pin it.
 import type { AnyLabel, Dynamic, Label } from '../../types/label.js';
-import { BOTTOM, canonical, conjoin, escapeName, ofClause, unescapeName } from './formula.js';
+import { BOTTOM, canonical, conjoin, escapeName, unescapeName } from './formula.js';
+import { ofClause } from './groups.js';
 import type { Clause, Formula } from './formula.js';
 import { formulaOf, toDynamic } from './label.js';
 import { expected, misuse } from '../plumbing/misuse.js';

@@ -1,16 +1,26 @@
 // The secrecy half of DC labels: a formula in conjunctive normal form, without negation, that
 // says who may read. Join is conjunction, and `a` flows to `b` when `b` implies `a`.
-import { every, has, itemsOf, single, sizeOf, textOf, union } from './set.js';
-import type { Item, SortedSet, Tree } from './set.js';
+import { every, has, itemsOf, textOf, union } from './set.js';
+import type { SortedSet, Tree } from './set.js';
 
 /** Names of which a reader needs one. */
 export type Clause = Tree<string>;
 
+/** The clauses of two or more names. Only shared data has any, and `groups.ts` has their logic. */
+export interface Groups {
+  /** Some may be redundant. */
+  readonly all: Tree<Clause>;
+  with(other: Groups | undefined): Groups;
+  /** Whether `reader` implies each of them. */
+  holdIn(reader: Formula): boolean;
+  /** Those that no other clause implies, in order. Equivalent formulas give the same list. */
+  needed(names: SortedSet<string>): Clause[];
+}
+
 export interface Formula {
   /** A reader needs all of these. */
   readonly names: SortedSet<string>;
-  /** The clauses of two or more names. Some may be redundant; `neededGroups` leaves those out. */
-  readonly groups: SortedSet<Clause>;
+  readonly groups: Groups | undefined;
   /** Whether the compiler is blind to this label, so that only the monitor can check it. */
   readonly dynamic: boolean;
   readonly id: number;
@@ -22,7 +32,7 @@ let lastId = 0;
 
 export function formula(
   names: SortedSet<string>,
-  groups: SortedSet<Clause>,
+  groups: Groups | undefined,
   dynamic: boolean,
 ): Formula {
   return { names, groups, dynamic, id: ++lastId, below: 0 };
@@ -32,36 +42,19 @@ export const BOTTOM = formula(undefined, undefined, false);
 
 export const asDynamic = (f: Formula): Formula => formula(f.names, f.groups, true);
 
-export function ofClause(clause: Clause): Formula {
-  return clause.size > 1
-    ? formula(undefined, single(clause), true)
-    : formula(clause, undefined, true);
-}
-
 export function conjoin(a: Formula, b: Formula): Formula {
   if (a === BOTTOM) return b;
   if (b === BOTTOM) return a;
-  return formula(union(a.names, b.names), union(a.groups, b.groups), a.dynamic || b.dynamic);
-}
-
-const some = <T extends Item>(set: SortedSet<T>, test: (item: T) => boolean): boolean =>
-  !every(set, (item) => !test(item));
-
-function overlap(a: SortedSet<string>, b: SortedSet<string>): boolean {
-  return sizeOf(a) > sizeOf(b) ? overlap(b, a) : some(a, (name) => has(b, name));
-}
-
-function strictSubset(a: Clause, b: Clause): boolean {
-  return a.size < b.size && every(a, (name) => has(b, name));
+  return formula(
+    union(a.names, b.names),
+    a.groups?.with(b.groups) ?? b.groups,
+    a.dynamic || b.dynamic,
+  );
 }
 
 function impliedBy(from: Formula, to: Formula): boolean {
   const holdsName = (name: string): boolean => has(to.names, name);
-  const holdsGroup = (group: Clause): boolean =>
-    overlap(group, to.names) ||
-    has(to.groups, group) ||
-    some(to.groups, (other) => strictSubset(other, group));
-  const holds = every(from.names, holdsName, to.id) && every(from.groups, holdsGroup, to.id);
+  const holds = every(from.names, holdsName, to.id) && (from.groups?.holdIn(to) ?? true);
   if (holds) from.below = to.id;
   return holds;
 }
@@ -70,41 +63,13 @@ export function flows(from: Formula, to: Formula): boolean {
   return from === to || from === BOTTOM || from.below === to.id || impliedBy(from, to);
 }
 
-/** The groups that no other clause implies, in order. Equivalent formulas give the same list. */
-function neededGroups({ names, groups }: Formula): Clause[] {
-  const candidates = itemsOf(groups).filter((group) => !overlap(group, names));
-  return candidates.length > 1 ? minimal(candidates) : candidates;
-}
-
-export function clausesOf(f: Formula): Clause[] {
-  return [...itemsOf(f.names).map(single), ...neededGroups(f)];
-}
-
-/** Each group is filed under its rarest name, which spares comparing all pairs. */
-function minimal(groups: Clause[]): Clause[] {
-  const counts = new Map<string, number>();
-  const filed = new Map<string, Clause[]>();
-  const count = (name: string): number => counts.get(name) ?? 0;
-  for (const group of groups) for (const name of itemsOf(group)) counts.set(name, count(name) + 1);
-  for (const group of groups) {
-    const rarest = itemsOf(group).reduce((a, b) => (count(b) < count(a) ? b : a));
-    const others = filed.get(rarest) ?? [];
-    others.push(group);
-    filed.set(rarest, others);
-  }
-  return groups.filter((group) =>
-    every(group, (name) => !filed.get(name)?.some((other) => strictSubset(other, group))),
-  );
-}
-
 /** The canonical text, such as `hr&(user:1|user:2)`. It is empty for `Public`. */
 export function canonical(f: Formula): string {
-  return [...itemsOf(f.names), ...neededGroups(f).map(textOf)].join('&');
+  return [...itemsOf(f.names), ...(f.groups?.needed(f.names) ?? []).map(textOf)].join('&');
 }
 
 /** Part of the stored format. After it, no name holds a separator, and two names never collide. */
 export function escapeName(name: string): string {
-  if (!/[^\w.@-]/.test(name)) return name;
   return name.replace(
     /[^\w.@-]/g,
     (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,

@@ -1,7 +1,8 @@
 import type { Labels } from '../../types/join.js';
 import type { Label, RunTimeTag } from '../../types/label.js';
 import type { Name } from '../../types/literal.js';
-import { asDynamic, BOTTOM, clausesOf, conjoin, escapeName, flows, ofClause } from './formula.js';
+import { asDynamic, BOTTOM, conjoin, escapeName, flows } from './formula.js';
+import { clausesOf, ofClause } from './groups.js';
 import type { Clause, Formula } from './formula.js';
 import { checkedName, formulaOf, toLabel } from './label.js';
 import { expected, misuse } from '../plumbing/misuse.js';

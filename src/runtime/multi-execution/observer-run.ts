@@ -7,7 +7,8 @@ import { audit } from '../programs/audit.js';
 import { makeFatal } from '../programs/fiber.js';
 import type { Answers, FacetedRun, Fiber } from '../programs/fiber.js';
 import { perform } from '../programs/invoke.js';
-import { mayFlow, raised } from '../programs/monitor.js';
+import { reportFailure } from '../programs/port-failure.js';
+import { blind, mayFlow, raised, taint } from '../programs/monitor.js';
 import type { Cell, Port } from '../programs/places.js';
 import { Replay } from './replay.js';
 import type { Exchange } from './replay.js';
@@ -41,12 +42,22 @@ export class ObserverRun implements FacetedRun {
     this.#own = canonical(observer);
   }
 
-  invoke(fiber: Fiber, port: Port, request: unknown, answers: Answers): unknown {
+  invoke(fiber: Fiber, port: Port, request: unknown, given: Answers): unknown {
     const at = canonical(port.label);
-    if (at === this.#own) return this.#record(fiber, port, request, answers);
+    const isWrite = port.kind === 'Sink' && !given.hidden;
+    const answers =
+      port.kind === 'Service' && !given.hidden ? this.#ofCall(fiber, port, given) : given;
+    if (at === this.#own) {
+      return isWrite
+        ? perform(fiber, port, request, answers)
+        : this.#record(fiber, port, request, answers);
+    }
     if (port.kind !== 'Source') this.#checkPerformed(fiber, port.label, port.name);
-    const isUnheard = port.kind === 'Sink' && !answers.showsSinks;
-    if (isUnheard || !mayFlow(port.label, this.observer)) return answers.hidden(fiber, port);
+    if (isWrite) return undefined;
+    if (!mayFlow(port.label, this.observer)) {
+      if (answers.hidden) return answers.hidden(fiber, port);
+      throw blind(fiber);
+    }
 
     const answer = this.#replayAt(at).take(port, request)?.answer;
     if (answer) {
@@ -81,8 +92,24 @@ export class ObserverRun implements FacetedRun {
     }
   }
 
+  /** A `call` is made even if its reply is above this run, which then cannot go on. */
+  #ofCall(fiber: Fiber, port: Port, answers: Answers): Answers {
+    if (mayFlow(port.reply, this.observer)) {
+      taint(fiber, port.reply, 'call', port.name);
+      return answers;
+    }
+    return {
+      replied(waiting) {
+        throw blind(waiting);
+      },
+      threw(waiting) {
+        reportFailure(waiting, port, 'call');
+        throw blind(waiting);
+      },
+    };
+  }
+
   #record(fiber: Fiber, port: Port, request: unknown, answers: Answers): unknown {
-    if (port.kind === 'Sink' && !answers.showsSinks) return perform(fiber, port, request, answers);
     const exchange: Exchange = { port, request };
     const recorded = this.execution.exchanges.get(this.#own) ?? [];
     recorded.push(exchange);

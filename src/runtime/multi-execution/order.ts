@@ -1,4 +1,5 @@
-import { canonical, clausesOf } from '../labels/formula.js';
+import { canonical } from '../labels/formula.js';
+import { clausesOf } from '../labels/groups.js';
 import type { Clause, Formula } from '../labels/formula.js';
 import { textOf } from '../labels/set.js';
 

@@ -11,8 +11,8 @@ import { formulaOf, toDynamic } from '../labels/label.js';
 import { checkOptions, list, misuse } from '../plumbing/misuse.js';
 import { typed } from '../plumbing/seal.js';
 import type { Spy } from '../programs/fiber.js';
-import { raised } from '../programs/monitor.js';
-import { of, programOf } from '../programs/program.js';
+import { authorityOf, raised } from '../programs/monitor.js';
+import { of } from '../programs/program.js';
 import { complete, outcomeOf, runWith } from '../programs/run.js';
 import type { Outcome } from '../programs/run.js';
 import { Execution, ObserverRun } from './observer-run.js';
@@ -66,8 +66,8 @@ export async function execute(
     run.faceted = share;
     run.spy = spyOn?.(observer);
     // Inside the run, so that an exception in a facet is that observer's failure alone.
-    const program = of(undefined).bind(() => programOf(projectNode(observer, node)));
-    const fiber = await complete(run, program, BOTTOM);
+    const program = of(undefined).bind(() => projectNode(observer, node));
+    const fiber = await complete(run, program, BOTTOM, authorityOf({ clearances: [] }));
     // The facets that chose the program did not raise the current label.
     const ended = raised(fiber, observer);
     ended.value = fiber.value;

@@ -9,32 +9,25 @@ let made = 0;
 /** The serial number of the newest handle. The checkers tell old handles from new ones by it. */
 export const lastSerial = (): number => made;
 
+interface Held {
+  readonly kind: Kind;
+  readonly inside: object;
+  readonly serial: number;
+}
+
 class Handle {
-  readonly #serial = ++made;
-  readonly #kind: Kind;
-  readonly #inside: object;
+  readonly #held: Held;
 
   constructor(kind: Kind, inside: object) {
-    this.#kind = kind;
-    this.#inside = inside;
+    this.#held = { kind, inside, serial: ++made };
   }
 
   toString(): string {
-    return `[${this.#kind}]`;
+    return `[${this.#held.kind}]`;
   }
 
-  static serial(handle: Handle): number {
-    return handle.#serial;
-  }
-
-  static kind(handle: unknown): Kind | undefined {
-    return isObject(handle) && #kind in handle ? handle.#kind : undefined;
-  }
-
-  static open(kind: Kind, handle: unknown): object {
-    return isObject(handle) && #kind in handle && handle.#kind === kind
-      ? handle.#inside
-      : expected(`a ${kind}, from ${kind === 'Ref' ? 'newRef' : kind.toLowerCase()}()`, handle);
+  static open(handle: unknown): Held | undefined {
+    return isObject(handle) && #held in handle ? handle.#held : undefined;
   }
 }
 seal(Handle);
@@ -42,12 +35,17 @@ seal(Handle);
 /* eslint-disable @typescript-eslint/no-unnecessary-type-parameters -- as in `typed` */
 export const toHandle = <T>(kind: Kind, inside: object): T => typed(new Handle(kind, inside));
 
-export const inside = <T>(kind: Kind, handle: unknown): T => typed(Handle.open(kind, handle));
+export function inside<T>(kind: Kind, handle: unknown): T {
+  const held = Handle.open(handle);
+  return held?.kind === kind
+    ? typed(held.inside)
+    : expected(`a ${kind}, from ${kind === 'Ref' ? 'newRef' : kind.toLowerCase()}()`, handle);
+}
 /* eslint-enable @typescript-eslint/no-unnecessary-type-parameters */
 
-export const kindOfHandle = (handle: unknown): Kind | undefined => Handle.kind(handle);
+export const kindOfHandle = (handle: unknown): Kind | undefined => Handle.open(handle)?.kind;
 
-export const serialOf = (handle: object): number => Handle.serial(typed(handle));
+export const serialOf = (handle: object): number => Handle.open(handle)?.serial ?? 0;
 
 export interface Named {
   /** Shown in refusals and audit events. */

@@ -1,5 +1,7 @@
 import { COPY, THIS_COPY } from './misuse.js';
 
+export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
 /**
  * Makes a class abstract at run time: an instance no longer leads to the class, whose statics
  * open it, and every way to print one gives its `toString`.
@@ -9,7 +11,7 @@ export function seal({ prototype }: { prototype: { toString: () => string } }): 
   const members = {
     constructor: Object,
     toJSON: toString,
-    [Symbol.for('nodejs.util.inspect.custom')]: toString,
+    [INSPECT]: toString,
     [COPY]: THIS_COPY,
   };
   for (const key of Reflect.ownKeys(members)) {

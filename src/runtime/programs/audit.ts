@@ -7,12 +7,7 @@ import type { Callback } from '../plumbing/misuse.js';
 import { contextOf } from './fiber.js';
 import type { Fiber } from './fiber.js';
 
-interface Subscription {
-  readonly hook: Callback;
-  isRunning: boolean;
-}
-
-const subscriptions = new Set<Subscription>();
+const hooks = new Set<Callback>();
 
 /**
  * Tells `hook` of every release, every refusal and every failure of a port in this process, and
@@ -21,10 +16,21 @@ const subscriptions = new Set<Subscription>();
  * const stop = onAudit(({ kind, operation, name }) => console.error(kind, operation, name));
  */
 export function onAudit(hook: (event: AnyAuditEvent) => unknown): () => void {
-  const subscription = { hook: callback(hook), isRunning: false };
-  subscriptions.add(subscription);
+  const given = callback(hook);
+  let isRunning = false;
+  // A hook that sends to a failing port would otherwise call itself without end.
+  const once: Callback = (event) => {
+    if (isRunning) return undefined;
+    isRunning = true;
+    try {
+      return given(event);
+    } finally {
+      isRunning = false;
+    }
+  };
+  hooks.add(once);
   return () => {
-    subscriptions.delete(subscription);
+    hooks.delete(once);
   };
 }
 
@@ -45,7 +51,7 @@ export function audit(
   name?: string,
   code?: string,
 ): void {
-  if (!fiber.run.audit && subscriptions.size === 0) return;
+  if (!fiber.run.audit && hooks.size === 0) return;
   const event = (): AnyAuditEvent => ({
     kind,
     operation,
@@ -57,11 +63,5 @@ export function audit(
     ...(code !== undefined && { code }),
   });
   if (fiber.run.audit && kind !== 'failure') tell(fiber.run.audit, event(), fiber.label);
-  for (const subscription of [...subscriptions]) {
-    // A hook that sends to a failing port would otherwise call itself without end.
-    if (subscription.isRunning) continue;
-    subscription.isRunning = true;
-    tell(subscription.hook, event(), fiber.label);
-    subscription.isRunning = false;
-  }
+  for (const hook of [...hooks]) tell(hook, event(), fiber.label);
 }

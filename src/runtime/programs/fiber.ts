@@ -11,31 +11,29 @@ export type Spy = (place: object, value: unknown) => void;
 
 export interface Run {
   readonly monitor: boolean;
-  readonly clearance: Formula | undefined;
-  readonly writeClearance: Formula | undefined;
-  readonly signal: Signal | undefined;
-  readonly audit: Callback | undefined;
-  spy: Spy | undefined;
-  /** Under `confine`: the label of the outcome. */
-  confinedTo: Formula | undefined;
+  readonly clearance?: Formula | undefined;
+  readonly writeClearance?: Formula | undefined;
+  readonly signal?: Signal | undefined;
+  readonly audit?: Callback | undefined;
+  /** For code outside any program: makes a refusal the caller's own. */
+  readonly expose?: (error: LIOError) => LIOError;
+  spy?: Spy | undefined;
   /** Under `runFaceted`: this run's share of the execution. */
-  faceted: FacetedRun | undefined;
+  faceted?: FacetedRun;
   /** Fibers that can take a step. The last goes first. */
   readonly ready: Fiber[];
   /** Rejects the run's promise. Under `runSync` there is none, and nothing may wait. */
-  reject: ((reason: unknown) => void) | undefined;
+  reject?: (reason: unknown) => void;
   /** Set when the run was aborted or misconfigured. No program code runs after that. */
-  halted: { readonly reason: unknown } | undefined;
+  halted?: { readonly reason: unknown };
 }
 
 /** What an operation makes of a port's answer. Each gives the operation's value, or throws. */
 export interface Answers {
   readonly replied: (fiber: Fiber, port: Port, reply: unknown) => unknown;
   readonly threw: (fiber: Fiber, port: Port, cause: unknown) => unknown;
-  /** In a faceted run, for a port whose answer the run does not get. */
-  readonly hidden: (fiber: Fiber, port: Port) => unknown;
-  /** Whether the operation's value tells if a sink failed. */
-  readonly showsSinks: boolean;
+  /** For an operation with a labeled reply, when a faceted run may not have the answer. */
+  readonly hidden?: (fiber: Fiber, port: Port) => unknown;
 }
 
 /** Stands between one observer's run and the ports and cells that all the runs share. */
@@ -53,11 +51,24 @@ export interface Context {
   readonly outer: Context | undefined;
 }
 
-/** What the enclosing `withClearance` and `withPrivilege` have set. */
-export interface Authority {
+/** What the enclosing `withClearance`, `withPrivilege` and `confine` have set. */
+export interface Limits {
   /** A read must flow to each. */
   readonly clearances: readonly Formula[];
-  readonly grant: Grant | undefined;
+  readonly grant?: Grant;
+  /** Under `confine`: the label of the innermost `toLabeled`, or else of the outcome. */
+  readonly confinedTo?: Formula;
+}
+
+export interface Authority {
+  readonly limits: Limits;
+  /** The rest is the monitor's checks for a fiber under limits. Most fibers have none. */
+  readonly guardRead: (fiber: Fiber, l: Formula, operation: string, name?: string) => void;
+  readonly mayInfluence: (fiber: Fiber, to: Formula, operation: string) => boolean;
+  /** The authority inside `toLabeled(l, m)`. */
+  readonly within: (l: Formula) => Authority;
+  /** Takes the place of `sinkFailed`. */
+  readonly sinkFailed?: ((fiber: Fiber, sink: Formula, cause: unknown) => void) | undefined;
 }
 
 export interface Fiber {
@@ -75,8 +86,6 @@ export interface Fiber {
   failure: LIOError | undefined;
   /** Whether `failure` is a sink's, which no handler may see. */
   fatal: boolean;
-  /** Under `confine`: the label of the innermost `toLabeled`, or else of the outcome. */
-  confinedTo: Formula | undefined;
   /** Whether it is failing past every `catch` and `finally`, up to the innermost `toLabeled`. */
   skipsHandlers: boolean;
   isInTrustedCode: boolean;
@@ -85,28 +94,15 @@ export interface Fiber {
 /** What an action gives when it has arranged for the fiber to go on later. */
 export const PENDING = Symbol('pending');
 
-export function newRun(settings: Partial<Run>): Run {
-  return {
-    monitor: settings.monitor ?? true,
-    clearance: settings.clearance,
-    writeClearance: settings.writeClearance,
-    signal: settings.signal,
-    audit: settings.audit,
-    spy: undefined,
-    confinedTo: undefined,
-    faceted: undefined,
-    ready: [],
-    reject: undefined,
-    halted: undefined,
-  };
-}
+/** A run with no options but this one. */
+export const plainRun = (monitor = true): Run => ({ monitor, ready: [] });
 
 export function newFiber(
   run: Run,
   next: Program | undefined,
   label: Formula,
   onDone?: Fiber['onDone'],
-  parent?: Fiber,
+  parent?: Partial<Pick<Fiber, 'context' | 'authority'>>,
 ): Fiber {
   return {
     run,
@@ -119,7 +115,6 @@ export function newFiber(
     value: undefined,
     failure: undefined,
     fatal: false,
-    confinedTo: (parent ?? run).confinedTo,
     skipsHandlers: false,
     isInTrustedCode: false,
   };
@@ -146,6 +141,5 @@ export function haltIfAborted(run: Run): void {
 export function makeFatal(fiber: Fiber, failure: LIOError): LIOError {
   fiber.fatal = true;
   fiber.stack.length = 0;
-  fiber.authority = undefined;
   return failure;
 }

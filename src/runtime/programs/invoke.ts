@@ -1,45 +1,10 @@
 // Calls the trusted function behind a source, sink or service, and waits for it if it is async.
-import { toLabeledValue } from '../labeled/labeled.js';
-import { calledBy } from '../labeled/secret-code.js';
 import { isThenable, misuse, silenced } from '../plumbing/misuse.js';
 import { act } from './action.js';
-import { audit } from './audit.js';
 import { halt, haltIfAborted, PENDING } from './fiber.js';
 import type { Answers, Fiber } from './fiber.js';
 import { drive } from './interpreter.js';
-import { raised, releaseFrom } from './monitor.js';
 import type { Port } from './places.js';
-
-function codeOf({ code, knows }: Port, thrown: unknown): string | undefined {
-  try {
-    const picked = silenced(
-      calledBy({ label: knows, isInTrustedCode: true }, () => code?.(thrown)),
-    );
-    return typeof picked === 'string' ? picked : undefined;
-  } catch {
-    // The failure itself must still get through.
-    return undefined;
-  }
-}
-
-/** Tells `onAudit`, since a delayed failure may never be opened. Gives the port's public code. */
-export function reportFailure(
-  fiber: Fiber,
-  port: Port,
-  thrown: unknown,
-  operation: string,
-): string | undefined {
-  const code = codeOf(port, thrown);
-  audit(raised(fiber, port.knows), 'failure', port.knows, port.reply, operation, port.name, code);
-  return code;
-}
-
-/** What the port threw, under a label of its own if it has one. */
-export function causeFrom(fiber: Fiber, port: Port, thrown: unknown, operation: string): unknown {
-  if (!port.failure) return thrown;
-  releaseFrom(fiber, port, port.failure, operation);
-  return toLabeledValue(port.failure, thrown);
-}
 
 function wait(fiber: Fiber, port: Port, pending: unknown, answers: Answers): typeof PENDING {
   if (!fiber.run.reject) {

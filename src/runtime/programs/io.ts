@@ -4,46 +4,38 @@ import { withFailuresThawed } from '../labeled/outgoing.js';
 import { inside } from '../plumbing/handle.js';
 import { act } from './action.js';
 import type { Answers, Fiber } from './fiber.js';
-import { causeFrom, invoke, reportFailure } from './invoke.js';
+import { invoke } from './invoke.js';
+import { answerFailure, causeFrom, reportFailure } from './port-failure.js';
 import type { LIO } from './lio.js';
-import { blind, guardWrite, releaseFrom, sinkFailed, taint } from './monitor.js';
+import { guardWrite, releaseFrom, sinkFailed, taint } from './monitor.js';
 import type { Port } from './places.js';
 import type { Service, Sink, Source } from './port.js';
 
-/** For a source or service. A faceted run may have to send a request whose answer it cannot read. */
-function reading(operation: string): Answers {
-  const hear = (fiber: Fiber, port: Port): void => {
-    if (fiber.run.faceted) taint(fiber, port.reply, operation, port.name);
-    releaseFrom(fiber, port, port.reply, operation);
-  };
-  return {
-    replied(fiber, port, reply) {
-      hear(fiber, port);
-      return reply;
-    },
-    threw(fiber, port, thrown) {
-      const code = reportFailure(fiber, port, thrown, operation);
-      hear(fiber, port);
-      throw userFailure(causeFrom(fiber, port, thrown, operation), fiber.label, code);
-    },
-    hidden(fiber) {
-      throw blind(fiber);
-    },
-    showsSinks: false,
-  };
-}
-
-const READ = /* @__PURE__ */ reading('read');
-const CALL = /* @__PURE__ */ reading('call');
+const READ: Answers = {
+  replied: (_fiber, _port, value) => value,
+  threw(fiber, port, thrown) {
+    reportFailure(fiber, port, 'read');
+    throw userFailure(thrown, fiber.label);
+  },
+};
 
 const WRITE: Answers = {
   replied: () => undefined,
   threw(fiber, port, thrown) {
-    const code = reportFailure(fiber, port, thrown, 'write');
-    sinkFailed(fiber, port.label, causeFrom(fiber, port, thrown, 'write'), code);
+    reportFailure(fiber, port, 'write');
+    (fiber.authority?.sinkFailed ?? sinkFailed)(fiber, port.label, causeFrom(port, thrown));
   },
-  hidden: () => undefined,
-  showsSinks: false,
+};
+
+const CALL: Answers = {
+  replied(fiber, port, reply) {
+    releaseFrom(fiber, port, port.reply, 'call');
+    return reply;
+  },
+  threw(fiber, port, thrown) {
+    const { cause, code } = answerFailure(fiber, port, thrown, 'call');
+    throw userFailure(cause, fiber.label, code);
+  },
 };
 
 function readFrom(fiber: Fiber, port: Port): unknown {
@@ -59,6 +51,7 @@ function writeTo(fiber: Fiber, port: Port, value: unknown): unknown {
 
 function callTo(fiber: Fiber, port: Port, request: unknown): unknown {
   guardWrite(fiber, port.label, 'call', port.name);
+  // A faceted run may have to send a request whose answer it cannot read, so it decides for itself.
   if (!fiber.run.faceted) taint(fiber, port.reply, 'call', port.name);
   fiber.run.spy?.(port.handle, request);
   return invoke(fiber, port, withFailuresThawed(request), CALL);

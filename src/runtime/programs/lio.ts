@@ -198,11 +198,11 @@ export function toLabeled<L extends string, M extends AnyLIO>(
   const to = formulaOf(l);
   const inner = programOf(m);
   const enter = (fiber: Fiber): Program => {
-    const { label: outer, confinedTo } = fiber;
-    if (confinedTo) fiber.confinedTo = to;
+    const { label: outer, authority } = fiber;
+    fiber.authority = authority?.within(to);
     admit(fiber.run, to);
     return enclose(inner, (value, failure) => {
-      fiber.confinedTo = confinedTo;
+      fiber.authority = authority;
       return of(confine(fiber, outer, to, value, failure));
     });
   };

@@ -10,12 +10,16 @@ import type { Formula } from '../labels/formula.js';
 import { formulaOf } from '../labels/label.js';
 import { misuse } from '../plumbing/misuse.js';
 import { audit } from './audit.js';
-import { contextOf, halt, makeFatal, newFiber, newRun } from './fiber.js';
-import type { Authority, Fiber, Run } from './fiber.js';
+import { contextOf, halt, makeFatal, newFiber, plainRun } from './fiber.js';
+import type { Authority, Fiber, Limits, Run } from './fiber.js';
 import type { Grant, Port } from './places.js';
 
 /** Code that runs outside any program: ordinary code, and the pure `relabel` and `narrow`. */
-const OUTSIDE = /* @__PURE__ */ newRun({});
+const OUTSIDE = /* @__PURE__ */ outsideRun();
+
+function outsideRun(): Run {
+  return { ...plainRun(), expose: (error) => withFrames(thawed(error)) };
+}
 
 /** Ordinary code reads nothing, so one fiber serves all of it. */
 const ORDINARY = /* @__PURE__ */ Object.freeze(
@@ -55,7 +59,7 @@ function refuse(
   const what = name ? `${operation} (${name})` : operation;
   const message = `${what} refused: ${brief(from)} may not flow to ${brief(to)}. This may be a leak. If it is not, ${fix}.`;
   const error = failure('ifc', message, fiber.label);
-  return fiber.run === OUTSIDE ? withFrames(thawed(error)) : error;
+  return fiber.run.expose?.(error) ?? error;
 }
 
 /** For a pure function, which secret code may call too. */
@@ -84,8 +88,8 @@ export function guardFlow(
   from: Formula,
   to: Formula,
   operation: string,
-  name?: string,
-  fix = 'release the value with a privilege, or leave it out',
+  name: string | undefined,
+  fix: string,
 ): void {
   if (!flows(from, to)) throw refuse(fiber, from, to, fix, operation, name);
 }
@@ -105,24 +109,13 @@ export function taint(fiber: Fiber, l: Formula, operation: string, name?: string
   const { run, authority } = fiber;
   admit(run, l);
   if (run.clearance) guardFlow(fiber, l, run.clearance, operation, name, 'raise the clearance');
-  if (authority) {
-    for (const clearance of authority.clearances) {
-      guardFlow(fiber, l, clearance, operation, name, 'raise the label of withClearance');
-    }
-  }
-  if (run.faceted && !flows(l, run.faceted.observer)) throw blind(fiber);
+  authority?.guardRead(fiber, l, operation, name);
   raise(fiber, l);
 }
 
-/** Whether all that was read may go to `to`. If that takes the fiber's privilege, it is a release. */
+/** Whether all that was read may go to `to`. */
 function mayInfluence(fiber: Fiber, to: Formula, operation: string): boolean {
-  const { run, label, authority } = fiber;
-  // A faceted run reaches only the places at its observer's label, and reads nothing above it.
-  if (run.faceted) return true;
-  if (!authority?.grant || flows(label, to)) return permits(run, label, to);
-  if (!permits(run, label, conjoin(to, authority.grant.label))) return false;
-  audit(fiber, 'release', label, to, operation, authority.grant.name);
-  return true;
+  return fiber.authority?.mayInfluence(fiber, to, operation) ?? permits(fiber.run, fiber.label, to);
 }
 
 function guardInfluence(fiber: Fiber, to: Formula, operation: string, name?: string): void {
@@ -138,17 +131,46 @@ export function guardWrite(fiber: Fiber, to: Formula, operation: string, name?: 
   guardInfluence(fiber, to, operation, name);
 }
 
+export function authorityOf(limits: Limits): Authority {
+  const { clearances, grant, confinedTo } = limits;
+  return {
+    limits,
+    within: (l) => authorityOf(confinedTo ? { ...limits, confinedTo: l } : limits),
+    sinkFailed:
+      confinedTo &&
+      ((fiber, sink, cause) => {
+        confinedSinkFailed(fiber, confinedTo, sink, cause);
+      }),
+    guardRead(fiber, l, operation, name) {
+      for (const clearance of clearances) {
+        guardFlow(fiber, l, clearance, operation, name, 'raise the label of withClearance');
+      }
+      const { faceted } = fiber.run;
+      if (faceted && !flows(l, faceted.observer)) throw blind(fiber);
+    },
+    mayInfluence(fiber, to, operation) {
+      const { run, label } = fiber;
+      // A faceted run reaches only the places at its observer's label, and reads nothing above it.
+      if (run.faceted) return true;
+      if (!grant || flows(label, to)) return permits(run, label, to);
+      if (!permits(run, label, conjoin(to, grant.label))) return false;
+      audit(fiber, 'release', label, to, operation, grant.name);
+      return true;
+    },
+  };
+}
+
 /** Inside `withClearance(l, m)`. The outer ones still hold, so that no part can raise its own. */
 export function underClearance({ run, authority }: Fiber, l: Formula): Authority {
   admit(run, l);
-  const stricter = authority?.clearances.filter((outer) => !flows(l, outer)) ?? [];
-  return { clearances: [...stricter, l], grant: authority?.grant };
+  const stricter = authority?.limits.clearances.filter((outer) => !flows(l, outer)) ?? [];
+  return authorityOf({ ...authority?.limits, clearances: [...stricter, l] });
 }
 
 /** Inside `withPrivilege(grant, m)`. */
 export function underPrivilege({ authority }: Fiber, { label, name }: Grant): Authority {
-  const joined = conjoin(authority?.grant?.label ?? BOTTOM, label);
-  return { clearances: authority?.clearances ?? [], grant: { label: joined, name } };
+  const joined = conjoin(authority?.limits.grant?.label ?? BOTTOM, label);
+  return authorityOf({ clearances: [], ...authority?.limits, grant: { label: joined, name } });
 }
 
 /** The end of `toLabeled(to, m)`. The result has the label chosen beforehand, whatever `m` did. */
@@ -202,19 +224,24 @@ export function releaseFrom(fiber: Fiber, port: Port, to: Formula, operation: st
   return true;
 }
 
+function sinkFailure(fiber: Fiber, sink: Formula, cause: unknown): LIOError {
+  raise(fiber, sink);
+  return failure('sink', 'A sink failed; see cause.', fiber.label, cause);
+}
+
+/** A sink's exception can carry what the sink holds, so no handler may see it, and it ends the run. */
+export function sinkFailed(fiber: Fiber, sink: Formula, cause: unknown): never {
+  throw makeFatal(fiber, addContext(sinkFailure(fiber, sink, cause), contextOf(fiber)));
+}
+
 /**
- * A sink's exception can carry what the sink holds, so no handler may see it, and it ends the run.
  * Ordinary code would see a run end, and go on. So under `confine` it ends only the innermost
  * `toLabeled`, and nothing at all if the readers of that result may not know of the sink.
  */
-export function sinkFailed(fiber: Fiber, sink: Formula, cause: unknown, code?: string): void {
-  const { confinedTo } = fiber;
-  if (confinedTo && !flows(sink, confinedTo)) return;
-  raise(fiber, sink);
-  const error = failure('sink', 'A sink failed; see cause.', fiber.label, cause, code);
-  if (!confinedTo) throw makeFatal(fiber, addContext(error, contextOf(fiber)));
+function confinedSinkFailed(fiber: Fiber, result: Formula, sink: Formula, cause: unknown): void {
+  if (!flows(sink, result)) return;
   fiber.skipsHandlers = true;
-  throw error;
+  throw sinkFailure(fiber, sink, cause);
 }
 
 /** The end of `LIO.all`: its outcome depends on every member. */

@@ -4,8 +4,8 @@ import type { MayFollow, MustReach } from '../../types/flow.js';
 import type { CommonOptions, EvaluateOptions, IfPublic, RunOptions } from '../../types/options.js';
 import { runsWatching } from './abort.js';
 import type { LIOError } from '../labeled/error.js';
-import { haltIfAborted, newFiber, newRun } from './fiber.js';
-import type { Fiber, Run } from './fiber.js';
+import { haltIfAborted, newFiber } from './fiber.js';
+import type { Authority, Fiber, Run } from './fiber.js';
 import { withFailuresThawed } from '../labeled/outgoing.js';
 import { BOTTOM } from '../labels/formula.js';
 import type { Formula } from '../labels/formula.js';
@@ -18,7 +18,6 @@ import { typed } from '../plumbing/seal.js';
 
 const COMMON_OPTIONS = ['monitor', 'clearance', 'writeClearance', 'signal', 'audit'];
 const RUN_OPTIONS = ['observer', 'hideCause', ...COMMON_OPTIONS];
-const EVALUATE_OPTIONS = ['start', ...COMMON_OPTIONS];
 
 type Options = CommonOptions & {
   readonly observer?: unknown;
@@ -36,14 +35,15 @@ export function runWith(options: Options, known: readonly string[]): Run {
   ) {
     expected('an AbortSignal', signal);
   }
-  const run = newRun({
+  const run: Run = {
     monitor,
     // `clearance: undefined` is refused: a failed look-up must not lift the limit.
     clearance: 'clearance' in options ? formulaOf(options.clearance) : undefined,
     writeClearance: 'writeClearance' in options ? formulaOf(options.writeClearance) : undefined,
     signal,
     audit: audit === undefined ? audit : callback(audit),
-  });
+    ready: [],
+  };
   if (run.clearance) admit(run, run.clearance);
   haltIfAborted(run);
   return run;
@@ -62,13 +62,18 @@ function observerOf(run: Run, { observer }: Options): Formula {
 }
 
 /** Gives the main fiber once it has ended. */
-export function complete(run: Run, m: unknown, start: Formula): Promise<Fiber> {
+export function complete(
+  run: Run,
+  m: unknown,
+  start: Formula,
+  authority?: Authority,
+): Promise<Fiber> {
   const program = programOf(m);
   const watching = run.signal && runsWatching(run.signal);
   watching?.add(run);
   const ended = new Promise<Fiber>((resolve, reject) => {
     run.reject = reject;
-    drive(newFiber(run, program, start, resolve));
+    drive(newFiber(run, program, start, resolve, { authority }));
   });
   return watching ? ended.finally(() => watching.delete(run)) : ended;
 }
@@ -140,7 +145,7 @@ export async function evaluate<M extends AnyLIO, Start extends string = never>(
   m: MayFollow<NoInfer<Start>, M>,
   options: EvaluateOptions<Start> = {},
 ): Promise<Outcome<ValueOf<M>>> {
-  const state = runWith(options, EVALUATE_OPTIONS);
+  const state = runWith(options, ['start', ...COMMON_OPTIONS]);
   // `start: undefined` is refused: a failed look-up must not forget what was read.
   const start = 'start' in options ? formulaOf(options.start) : BOTTOM;
   guardStart(state, start);

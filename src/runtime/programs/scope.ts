@@ -14,11 +14,11 @@ import type { Privilege } from './privilege.js';
 import { enclose, fail, of, programOf } from './program.js';
 import type { Program } from './program.js';
 
-function scoped(m: unknown, authorityOf: (fiber: Fiber) => Authority): Program {
+function scoped(m: unknown, within: (fiber: Fiber) => Authority): Program {
   const inner = programOf(m);
   const enter = (fiber: Fiber): Program => {
     const outer = fiber.authority;
-    fiber.authority = authorityOf(fiber);
+    fiber.authority = within(fiber);
     return enclose(inner, (value, failure) => {
       fiber.authority = outer;
       return failure ? fail(failure) : of(value);
