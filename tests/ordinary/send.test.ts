@@ -85,13 +85,13 @@ test('only the literal Public gives a plain reply', async () => {
     ),
   ).toBe(1);
   expect(
-    String(
+    labelText(
       await send(
         service(dynamic(Public), () => 1),
         0,
       ),
     ),
-  ).toBe('[Labeled]');
+  ).toBe('Public');
 });
 
 test('a public port rejects with an error that is safe to log', async () => {
@@ -233,7 +233,7 @@ test('whether a request was sent does not change the order of what follows', asy
 
 describe.each([
   ['send', (out: never) => send(out, 1 as never)],
-  ['confine', (out: never) => confine(Public, write(out, 1) as LIO<never, void>)],
+  ['confine', (out: never) => confine(Public, write<never, number>(out, 1))],
   ['release', () => release(privilege(hr), secret)],
   ['reveal', () => reveal(hr, secret)],
 ])('%s', (name, effect) => {

@@ -88,6 +88,7 @@ const loggers = {
     const { combine, errors, json } = winston.format;
     const logger = winston.createLogger({
       format: combine(errors({ stack: true, cause: true }), json()),
+      // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- winston declares it as an interface
       transports: new winston.transports.Stream({ stream }),
     });
     logger.error(error);

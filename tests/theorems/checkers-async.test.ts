@@ -33,8 +33,9 @@ test('checkNoninterference sees what an async function sends, beside another che
 });
 
 test('it sees the writes of a confined program', async () => {
-  const f = async (salary: Salary) =>
-    void (await confine(Public, write(log, release(privilege(hr), salary))));
+  const f = async (salary: Salary) => {
+    await confine(Public, write(log, release(privilege(hr), salary)));
+  };
   await expect(checkNoninterference(f, options)).rejects.toThrow('Noninterference fails');
 });
 

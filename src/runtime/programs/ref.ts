@@ -41,6 +41,7 @@ export function newRef<L extends string, A = unknown[]>(
   l: Label<L>,
   value: never[] & NoInfer<A>,
 ): LIO<never, Ref<L, A>, L>;
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- as one, `[]` would be `never[]`
 export function newRef<L extends string, A>(l: Label<L>, value: A): LIO<never, Ref<L, A>, L>;
 export function newRef(l: unknown, value: unknown): unknown {
   const label = formulaOf(l);
