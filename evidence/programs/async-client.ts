@@ -81,7 +81,8 @@ class ClientWriter {
       ],
       'confine a failure that a secret chooses': [
         1,
-        () => `confine(${this.#target()}, toLabeled(A, unlabel(xA).bind((n) => write(brittle, n))).bind(() => ${confined()}))`,
+        () =>
+          `confine(${this.#target()}, toLabeled(A, unlabel(xA).bind((n) => write(brittle, n))).bind(() => ${confined()}))`,
       ],
       confine: [6, () => `confine(${this.#target()}, LIO.of(0).bind(() => ${confined()}))`],
     });
@@ -161,9 +162,10 @@ export async function checkAsyncClient(program: Program, turn: number): Promise<
   const { code, used } = program;
   // It waits first, so that the frames below it are the same in every run.
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the text is our own
-  const client = new Function(`{ ${NAMES.join()} }`, `return (async () => { await 0; ${code} })()`) as (
-    names: object,
-  ) => Promise<void>;
+  const client = new Function(
+    `{ ${NAMES.join()} }`,
+    `return (async () => { await new Promise(setImmediate); ${code} })()`,
+  ) as (names: object) => Promise<void>;
   const library = libraries[turn % libraries.length] ?? withTags;
   // Waiting would change the order of concurrent writes, which is an open channel.
   const isAsync = turn % 3 === 2 && !used.has('Promise.all') && !used.has('all');

@@ -23,7 +23,7 @@ async function observe(demonstration: Demonstration, secret: boolean) {
   return {
     log: `log [${lines.join()}]`,
     trace:
-      result instanceof Error && result.stack?.includes('port.js')
+      result instanceof Error && result.stack?.includes('invoke.js')
         ? 'resumed by a service'
         : 'called directly',
     time: `${Math.round(performance.now() - start.time)} ms`,

@@ -11,8 +11,18 @@ type Result = TSESLint.Parser.ParseResult;
 
 const typed = typescript as { parseForESLint(text: string, options: Options): Result };
 
-export const parse = (text: string, options: Options): Result =>
-  typed.parseForESLint(text, options);
+const parsedBefore = new Set<string | undefined>();
+
+/**
+ * On the command line and in CI, typescript-eslint takes a second parse of a file for a pass of
+ * `--fix`, and gives it a program with no imports. In that, no label would be found.
+ */
+export function parse(text: string, options: Options): Result {
+  const isRepeated = parsedBefore.has(options.filePath);
+  parsedBefore.add(options.filePath);
+  const settings = isRepeated ? { ...options, disallowAutomaticSingleRunInference: true } : options;
+  return typed.parseForESLint(text, settings);
+}
 
 /** After a pause this long, files may have been saved. A run of ESLint makes no such pause. */
 const PAUSE_MS = 500;
@@ -41,7 +51,7 @@ function parseWithTypes(text: string, options: Options): Result {
     const isOutside =
       error instanceof Error && error.message.includes('not found by the project service');
     if (!isOutside) throw error;
-    return parse(text, { ...options, projectService: false, project: false });
+    return parse(text, { ...options, projectService: false, project: null });
   }
 }
 
@@ -57,7 +67,11 @@ function refresh(options: Options): void {
     }
     stamps.set(file, now);
     try {
-      parseWithTypes(readFileSync(file, 'utf8'), { ...options, filePath: path.resolve(file) });
+      parseWithTypes(readFileSync(file, 'utf8'), {
+        ...options,
+        filePath: path.resolve(file),
+        disallowAutomaticSingleRunInference: true,
+      });
     } catch {
       // Its syntax error is reported when that file is linted.
     }

@@ -1,8 +1,10 @@
+import { spawnSync } from 'node:child_process';
+import path from 'node:path';
 // The rules of `recommended` for ordinary code, and its config.
 import { ESLint } from 'eslint';
 import ifc from 'typed-ifc/eslint';
 import { beforeAll, expect, test } from 'vitest';
-import { withScratch, writeFiles } from '../../tools/project.js';
+import { root, withScratch, writeFiles } from '../../tools/project.js';
 import { STRICT_PROJECT } from '../../tools/safe-mode.js';
 import { caseFiles, lintProject, misjudged } from './support.js';
 
@@ -153,4 +155,18 @@ test.each([
   [{ files: ['src'] }, /unknown option files/],
 ])('the options %j are refused', (options, message) => {
   expect(() => ifc.recommended(options as never)).toThrow(message);
+});
+
+test('the command line reports a file outside tsconfig.json too', async () => {
+  const files = {
+    'tsconfig.json': JSON.stringify({ compilerOptions: { types: [] }, include: ['a.ts'] }),
+    'a.ts': 'export {};',
+    'script.ts': "export * from 'typed-ifc';",
+    'eslint.config.js': "import ifc from 'typed-ifc/eslint'; export default ifc.recommended();",
+  };
+  const eslint = path.join(root, 'node_modules/eslint/bin/eslint.js');
+  const { stdout } = await withScratch(files, (cwd) =>
+    spawnSync(process.execPath, [eslint], { cwd, encoding: 'utf8' }),
+  );
+  expect(stdout).toMatch(/script\.ts\n.*ifc\/project/);
 });

@@ -23,15 +23,16 @@ test('every program of up to two of the paper’s compound forms satisfies the t
 
 test('every writing program with at most one compound form of any kind does', async () => {
   const programs = [...allPrograms('lio void', 1)];
-  expect(programs).toHaveLength(18_322);
+  expect(programs).toHaveLength(21_348);
   for (const [turn, program] of programs.entries()) await checkInterpreted(program, turn);
 });
 
 test('every faceted value of up to two compound forms does', async () => {
   const programs = [...allPrograms('fac', 2)];
-  expect(programs).toHaveLength(7624);
+  expect(programs).toHaveLength(7736);
   for (const [turn, program] of programs.entries()) {
     await checkInterpreted(program, turn, true);
-    await checkTransparency(program);
+    // `Fac.toLabeled` picks one observer's view on purpose.
+    if (!program.used.has('Fac.toLabeled')) await checkTransparency(program);
   }
 });
