@@ -179,7 +179,9 @@ describe('toLabeled', () => {
     const errors = await Promise.all(
       insides.map((m) => failureOf(toLabeled(Public, unchecked<unknown>(m)).bind(unlabel))),
     );
-    expect(errors.map(({ kind }) => kind)).toEqual(['ifc', 'ifc', 'ifc']);
+    expect(
+      errors.map(({ kind, label, cause, context }) => [kind, String(label), cause, context]),
+    ).toEqual(Array(3).fill(['ifc', 'Public', undefined, []]));
     expect(new Set(errors.map(dump)).size).toBe(1);
     expect(dump(errors[0])).not.toMatch(/\bhr\b|hunter/);
   });
@@ -237,7 +239,8 @@ describe('with the monitor off', () => {
     const broken = sink(hr, () => {
       throw new Error(SECRET);
     });
-    expect(dump(thrownBy(() => runSync(write(broken, 1), off)))).not.toContain(SECRET);
+    const error = thrownBy(() => runSync(write(broken, 1), off));
+    expect([error.kind, error.cause]).toEqual(['ifc', undefined]);
   });
 
   const user = principal('user', 1);
