@@ -44,7 +44,11 @@ export async function ordinary(): Promise<Row[]> {
     effect: repeated(() => Effect.runPromise(Effect.promise(() => handle({ n: 1 })))),
     plain: repeated(() => handle({ n: 1 })),
   });
-  const [page, large, largest] = [await revealOf(50), await revealOf(10_000), await revealOf(100_000)];
+  const [page, large, largest] = [
+    await revealOf(50),
+    await revealOf(10_000),
+    await revealOf(100_000),
+  ];
   return [
     atMost(
       '`send` to an async port, to a one-step `Effect.runPromise`',
@@ -53,7 +57,14 @@ export async function ordinary(): Promise<Row[]> {
     ),
     { work: 'the same, to a plain `await`', result: times(sends.ours / sends.plain) },
     atMost('`reveal` of 50 rows, to `JSON.stringify` of the result', page.ours / page.json, 1),
-    { work: 'the same at 10,000 and 100,000 rows', result: [large, largest].map(({ ours, json }) => times(ours / json)).join(', ') },
-    { work: '`reveal`: time per row at 100,000 rows, to that at 10,000', result: times(largest.ours / 10 / large.ours), target: 'linear' },
+    {
+      work: 'the same at 10,000 and 100,000 rows',
+      result: [large, largest].map(({ ours, json }) => times(ours / json)).join(', '),
+    },
+    {
+      work: '`reveal`: time per row at 100,000 rows, to that at 10,000',
+      result: times(largest.ours / 10 / large.ours),
+      target: 'linear',
+    },
   ];
 }
