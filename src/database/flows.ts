@@ -40,6 +40,7 @@ export function labelIn(row: Row, rule: Rule): Place {
 export type Condition = boolean | string;
 
 function combine(conditions: readonly Condition[], decisive: boolean, word: string): Condition {
+  if (conditions.length < 2) return conditions[0] ?? !decisive;
   const open: string[] = [];
   for (const condition of conditions) {
     if (condition === decisive) return decisive;
@@ -80,13 +81,22 @@ function idList(names: readonly string[], family: string, kind: IdType['kind']):
 const FEW = 16;
 const idLists = new WeakMap<Formula, Map<string, IdList>>();
 
-function heldBy(reader: Formula, family: string, kind: IdType['kind']): IdList {
+function listOf(reader: Formula, family: string, kind: IdType['kind']): IdList {
   if (sizeOf(reader.names) <= FEW) return idList(itemsOf(reader.names), family, kind);
   const lists = idLists.get(reader) ?? new Map<string, IdList>();
   const key = `${family} ${kind}`;
   const ids = lists.get(key) ?? idList(itemsOf(reader.names), family, kind);
   idLists.set(reader, lists.set(key, ids));
   return ids;
+}
+
+/** One statement asks the same several times. */
+let last: { reader: number; family: string; kind: string; ids: IdList } | undefined;
+
+function heldBy(reader: Formula, family: string, kind: IdType['kind']): IdList {
+  if (last?.reader !== reader.id || last.family !== family || last.kind !== kind)
+    last = { reader: reader.id, family, kind, ids: listOf(reader, family, kind) };
+  return last.ids;
 }
 
 /** Whether an owner's column holds one of some ids. It is written so that an index serves it. */
@@ -111,10 +121,27 @@ function readableBy(statement: Statement, { ownership, row }: RowLabel, to: Form
         return holdsAny(statement, row, owner, ids(owner.family, kind));
       }),
     );
-  const byGroups = itemsOf(to.groups?.all).map((group) =>
+  const byNames = isOwned((family, kind) => heldBy(to, family, kind));
+  if (!to.groups) return byNames;
+  const byGroups = itemsOf(to.groups.all).map((group) =>
     allOf(itemsOf(group).map((name) => isOwned((family, kind) => idList([name], family, kind)))),
   );
-  return oneOf([isOwned((family, kind) => heldBy(to, family, kind)), ...byGroups]);
+  return oneOf([byNames, ...byGroups]);
+}
+
+/**
+ * `row`, once `rule` is known to flow to `reader` in it. Where that condition is `owner = $1`, the
+ * owner is known before the statement runs, and so is each label that is taken from it.
+ */
+export function givenFlow(row: Row, rule: Rule, reader: Formula): Row {
+  if (!isOwnership(rule) || rule.owners.length > 1) return row;
+  const [owner] = rule.owners;
+  const type = owner?.column.idType;
+  if (!owner || !type || type.isArray) return row;
+  // The reader's groups add no row: one id cannot be all the names of a group.
+  const { count, text } = heldBy(reader, owner.family, type.kind);
+  if (count !== 1) return row;
+  return { sql: row.sql, ids: (column) => (column === owner.column ? [text] : row.ids?.(column)) };
 }
 
 /** Their ids, as a `text[]` that is never null and holds no null. */

@@ -23,10 +23,13 @@ export function labelFrom(owners: readonly Owner[], ids: readonly Ids[]): Formul
 
 export function idsAmong(names: readonly string[], family: string): string[] {
   const prefix = `${family}:`;
-  return names
-    .filter((name) => name.startsWith(prefix))
-    .map((name) => name.slice(prefix.length))
-    .map((id) => (id.includes('%') ? unescapeName(id) : id));
+  const ids: string[] = [];
+  for (const name of names) {
+    if (!name.startsWith(prefix)) continue;
+    const id = name.slice(prefix.length);
+    ids.push(id.includes('%') ? unescapeName(id) : id);
+  }
+  return ids;
 }
 
 const INTEGER = /^(0|-?[1-9]\d{0,18})$/;

@@ -1,4 +1,4 @@
-// The only ways in which a caller's text gets into SQL.
+// The only ways in which a caller's text gets into SQL, and the way back from the text of an array.
 import { expected, misuse } from '../runtime/plumbing/misuse.js';
 
 /** PostgreSQL takes no NUL, and `Statement` marks its gaps with one. */
@@ -19,6 +19,26 @@ export function stringLiteral(text: unknown): string {
   return quoted.includes('\\') ? `E${quoted.replaceAll('\\', '\\\\')}` : quoted;
 }
 
+const arrayItem = (item: string): string =>
+  `"${item.includes('"') || item.includes('\\') ? item.replace(/["\\]/g, '\\$&') : item}"`;
+
 /** An array as the text of a parameter, which every driver passes on as it is. */
-export const arrayText = (items: readonly string[]): string =>
-  `{${items.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join(',')}}`;
+export const arrayText = (items: readonly string[]): string => `{${items.map(arrayItem).join()}}`;
+
+/** The items of a `text[]` as the server writes it, in all its dimensions, without the nulls. */
+export function itemsIn(text: string): string[] {
+  const items: string[] = [];
+  // Bounds may come first, as in `[0:1]={a,b}`.
+  for (let at = text.indexOf('{') + 1; at < text.length; at++) {
+    const start = at;
+    if (text[at] === '"') {
+      for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === '\\') at++;
+      items.push(text.slice(start + 1, at).replace(/\\(.)/g, '$1'));
+    } else {
+      while (at < text.length && text[at] !== ',' && text[at] !== '{' && text[at] !== '}') at++;
+      const word = text.slice(start, at);
+      if (word !== '' && word !== 'NULL') items.push(word);
+    }
+  }
+  return items;
+}

@@ -2,19 +2,24 @@
 // those columns are laid out, and turned into labels when the rows come back.
 import { toLabeledValue } from '../runtime/labeled/labeled.js';
 import type { Formula } from '../runtime/labels/formula.js';
-import { idTypeOf } from './flows.js';
+import { idTypeOf, isOfRow, labelIn } from './flows.js';
 import type { Row } from './flows.js';
 import { labelFrom } from './owners.js';
 import type { Ids } from './owners.js';
 import { isOwnership } from './policy.js';
-import type { Column, Ownership } from './policy.js';
+import type { Column, Ownership, Rule } from './policy.js';
+import { itemsIn } from './quote.js';
 import type { Statement } from './statement.js';
 
 interface Cell {
   readonly kind: 'cell';
   readonly column: Column;
-  /** In an `Output` its SQL, and in a `Field` its key. It is null if an outer join found no row. */
+  /** That of the column, or the one label that it is known to give to every row of the result. */
+  readonly label: Rule;
+  /** In an `Output` its SQL, and in a `Field` its key. */
   readonly owners: string | undefined;
+  /** Whether a null there says that an outer join found no row. If not, the row has no owner. */
+  readonly isOptional: boolean;
 }
 
 /** JSON with secret cells inside: one row, or an array of them. */
@@ -62,27 +67,37 @@ function formOf({ owners }: Ownership): 'id' | 'array' | 'columns' {
 }
 
 function ownersText(statement: Statement, ownership: Ownership, row: Row): string {
-  const ids = ownership.owners
-    .map(
-      ({ column }) =>
-        `${row.sql(column)}::${idTypeOf(statement, column).isArray ? 'text[]' : 'text'}`,
-    )
-    .join(', ');
+  const ids = ownership.owners.map(({ column }) => {
+    const { isArray, kind } = idTypeOf(statement, column);
+    if (!isArray) return `${row.sql(column)}::text`;
+    // An array of text is cast for nothing, and each cast takes the server some microseconds.
+    return kind === 'text' ? row.sql(column) : `${row.sql(column)}::text[]`;
+  });
   switch (formOf(ownership)) {
     case 'id':
-      return `coalesce(${ids}, '')`;
+      return ids.join();
     case 'array':
-      return `coalesce(array_to_json(${ids})::text, '[]')`;
+      return `${ids.join()}::text`;
     case 'columns':
-      return `json_build_array(${ids})::text`;
+      return `json_build_array(${ids.join(', ')})::text`;
   }
+}
+
+/** For a cell under an outer join: its owners are null if there is no row, and only then. */
+function optional(cell: Cell, isPresent?: string): Cell {
+  if (cell.isOptional) return cell;
+  const text = cell.owners === undefined ? "''" : `coalesce(${cell.owners}, '')`;
+  const owners = isPresent ? `case when ${isPresent} then ${text} end` : text;
+  return { ...cell, owners, isOptional: true };
 }
 
 /** The cell of `column` in `row`. Under an outer join, `isPresent` tells whether there is a row. */
 export function cellOf(statement: Statement, column: Column, row: Row, isPresent?: string): Secret {
-  const text = isOwnership(column.label) ? ownersText(statement, column.label, row) : undefined;
-  const owners = isPresent ? `case when ${isPresent} then ${text ?? "''"} end` : text;
-  return { kind: 'cell', column, owners };
+  const place = labelIn(row, column.label);
+  const label = isOfRow(place) ? place.ownership : place;
+  const owners = isOfRow(place) ? ownersText(statement, place.ownership, row) : undefined;
+  const cell: Cell = { kind: 'cell', column, label, owners, isOptional: false };
+  return isPresent ? optional(cell, isPresent) : cell;
 }
 
 /** With `mayBeJoined`, every cell gets a column of owners, which an outer join can make null. */
@@ -90,11 +105,12 @@ export function layOut(outputs: readonly Output[], mayBeJoined: boolean): Layout
   const columns = outputs.map(({ sql }) => sql);
   const fields = outputs.map(({ name, secret }, index): Field => {
     const key = keyAt(index);
-    const sql = secret?.kind === 'cell' && (secret.owners ?? (mayBeJoined && "''"));
-    if (!sql) return { name, key, secret };
-    if (!columns.includes(sql, outputs.length)) columns.push(sql);
-    const owners = keyAt(columns.indexOf(sql, outputs.length));
-    return { name, key, secret: { kind: 'cell', column: secret.column, owners } };
+    if (secret?.kind !== 'cell') return { name, key, secret };
+    const cell = mayBeJoined ? optional(secret) : secret;
+    if (cell.owners === undefined) return { name, key, secret: cell };
+    if (!columns.includes(cell.owners, outputs.length)) columns.push(cell.owners);
+    const owners = keyAt(columns.indexOf(cell.owners, outputs.length));
+    return { name, key, secret: { ...cell, owners } };
   });
   return { fields, columns };
 }
@@ -116,10 +132,15 @@ function idsHeld(held: unknown): Ids {
 }
 
 function labelOfOwners(ownership: Ownership, text: string): Formula {
-  const form = formOf(ownership);
-  const held: unknown = form === 'id' ? text : JSON.parse(text);
-  const columns = form === 'columns' ? (held as unknown[]) : [held];
-  return labelFrom(ownership.owners, columns.map(idsHeld));
+  const { owners } = ownership;
+  switch (formOf(ownership)) {
+    case 'id':
+      return labelFrom(owners, [[text]]);
+    case 'array':
+      return labelFrom(owners, [itemsIn(text)]);
+    case 'columns':
+      return labelFrom(owners, (JSON.parse(text) as unknown[]).map(idsHeld));
+  }
 }
 
 type Plain = Record<string, unknown>;
@@ -148,9 +169,9 @@ export class Labeler {
   #secret(secret: Secret, value: unknown, raw: Plain): unknown {
     if (secret.kind !== 'cell') return this.#nested(secret, value);
     const owners = secret.owners === undefined ? '' : (raw[secret.owners] as string | null);
-    if (owners === null) return null;
-    const { label } = secret.column;
-    return toLabeledValue(isOwnership(label) ? this.#label(label, owners) : label, value);
+    if (owners === null && secret.isOptional) return null;
+    const { label } = secret;
+    return toLabeledValue(isOwnership(label) ? this.#label(label, owners ?? '') : label, value);
   }
 
   #nested({ kind, fields }: Nested, value: unknown): unknown {

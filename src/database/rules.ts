@@ -4,7 +4,7 @@ import type { Formula } from '../runtime/labels/formula.js';
 import { mayFlow } from '../runtime/programs/monitor.js';
 import { refusal } from './errors.js';
 import type { Refusal } from './errors.js';
-import { allOf, flow, isOfRow, labelIn, oneOf } from './flows.js';
+import { allOf, flow, givenFlow, isOfRow, labelIn, oneOf } from './flows.js';
 import type { Condition, Place, Row } from './flows.js';
 import { describe, isOwnership } from './policy.js';
 import type { Column, Rule, Table } from './policy.js';
@@ -33,12 +33,19 @@ export const exists = (access: Access, table: Table, row: Row): Condition =>
   inScope(access, table.read, row);
 
 /** It changes or removes only those that are in the scope for that, too. */
-export const mayTouch = (
+export function mayTouch(
   access: Access,
   table: Table,
   how: 'update' | 'delete',
   row: Row,
-): Condition => allOf([exists(access, table, row), inScope(access, table[how], row)]);
+): Condition {
+  if (table[how] === table.read) return exists(access, table, row);
+  return allOf([exists(access, table, row), inScope(access, table[how], row)]);
+}
+
+/** What is known of a row that has passed these scopes. It is not for the filter that tests them. */
+export const inScopes = ({ viewer }: Access, scopes: readonly Rule[], row: Row): Row =>
+  viewer ? scopes.reduce((known, rule) => givenFlow(known, rule, viewer), row) : row;
 
 /** A row that it inserts or updates must be in the scope for that afterwards. */
 export function staysInScope(
@@ -138,6 +145,7 @@ export function mayRelabel(access: Access, column: Column, before: Row, after: R
 
 /** Refuses now what is known to fail. The rest is a condition that aborts the statement if not met. */
 export function enforce({ statement }: Access, checks: readonly Check[]): Condition {
+  if (checks.every(({ holds }) => holds === true)) return true;
   const open = new Map<string, Check>();
   for (const check of checks) {
     if (check.holds === false) throw refusal(check);
@@ -147,5 +155,5 @@ export function enforce({ statement }: Access, checks: readonly Check[]): Condit
     open,
     ([holds, check]) => `when (${holds}) is not true then ${statement.raise(() => refusal(check))}`,
   );
-  return cases.length === 0 || `case ${cases.join(' ')} else true end`;
+  return `case ${cases.join(' ')} else true end`;
 }

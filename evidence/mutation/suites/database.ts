@@ -29,7 +29,7 @@ const READING = [
     ['an id can end its array item', `item.replace(/["\\\\]/g, '\\\\$&')`, 'item'],
   ]),
   ...inFile('database/results.ts', [
-    ['a null cell is plain', 'if (owners === null)', 'if (value === null)'],
+    ['a null cell is plain', 'if (owners === null && secret.isOptional)', 'if (value === null)'],
     ['a row gets the label of the one before', ' && last.text === text', ''],
   ]),
   ...inFile('database/fragment.ts', [
@@ -268,6 +268,27 @@ const ORACLES = [
   ]),
 ];
 
+const OWNERS = [
+  ...inFile('database/flows.ts', [
+    ['the first of two owners is known', ' || rule.owners.length > 1', ''],
+    ['an array has one owner', ' || type.isArray) return row;', ') return row;'],
+    ['the first of two ids is known', 'if (count !== 1) return row;', ''],
+    ['every column holds the known owner', 'column === owner.column ?', 'true ?'],
+    ['a viewer gets the ids of the one before', 'last?.reader !== reader.id', '!last'],
+    ['a family gets the ids of the one before', ' || last.family !== family', ''],
+    ['a type gets the ids of the one before', ' || last.kind !== kind', ''],
+  ]),
+  ...inFile('database/results.ts', [
+    ['a row with no owner is missing', 'owners === null && secret.isOptional', 'owners === null'],
+    ['a joined row with no owner is missing', "`coalesce(${cell.owners}, '')`", 'cell.owners'],
+  ]),
+  ...inFile('database/quote.ts', [
+    ['a null in an array is an id', " && word !== 'NULL'", ''],
+    ['an escaped quote ends an id', "if (text[at] === '\\\\') at++;", ';'],
+    ['the bounds of an array are an id', "text.indexOf('{') + 1", '0'],
+  ]),
+];
+
 const on = (file: string): string[][] => [[`tests/database/${file}.test.ts`]];
 
 export default [
@@ -275,6 +296,7 @@ export default [
   { mutants: WRITING, stages: on('writing') },
   { mutants: HANDLES, stages: on('handles') },
   { mutants: ORACLES, stages: on('oracles') },
+  { mutants: OWNERS, stages: on('owners') },
   { mutants: TYPES, stages: on('types'), isOfTypes: true },
 ].map((suite): Suite => ({
   ...(suite as Suite),

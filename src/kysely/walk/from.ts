@@ -6,7 +6,7 @@ import { isOwnership, isSecret, tableSql } from '../../database/policy.js';
 import type { Column, Table } from '../../database/policy.js';
 import { cellOf, outputOf } from '../../database/results.js';
 import type { Field, Output } from '../../database/results.js';
-import { exists, existsInView, isInView, notInView } from '../../database/rules.js';
+import { exists, existsInView, inScopes, isInView, notInView } from '../../database/rules.js';
 import { conditions, conjunction } from './filter.js';
 import {
   bare,
@@ -45,6 +45,8 @@ interface Scan {
   readonly table: Table;
   readonly name: TableName;
   readonly alias: string;
+  /** Given where more is known of its rows than their columns. */
+  readonly row?: Row;
   readonly isOptional?: boolean;
   /** In a view: gathers the secret columns that the query uses. */
   readonly mentioned?: Set<Column> | undefined;
@@ -53,11 +55,10 @@ interface Scan {
 /** `guard` is as in `Source`. */
 export function addTable(
   scope: Scope,
-  { table, name, alias, isOptional, mentioned }: Scan,
+  { table, name, alias, row = rowOf(alias), isOptional, mentioned }: Scan,
   guard?: Condition,
 ): Source {
   const { walk } = scope;
-  const row = rowOf(alias);
   const isPresent = isOptional ? presence(alias) : undefined;
   const output = (column: Column): Output => {
     const secret =
@@ -136,7 +137,9 @@ function tableItem(scope: Scope, table: Table, name: TableName, position: Positi
       : exists(walk, table, row);
   const isFenced = filter !== true && position.filtersItself;
   const guard = filter === true ? undefined : isFenced || filter;
-  addTable(scope, { table, name, alias, isOptional: position.isOptional, mentioned }, guard);
+  const { isOptional } = position;
+  const visible = inScopes(walk, [table.read], row);
+  addTable(scope, { table, name, alias, row: visible, isOptional, mentioned }, guard);
   const sql = `${table.sql} as ${alias}`;
   return isFenced
     ? [`(select * from ${sql} where ${filter} offset 0) as ${alias}`, true]

@@ -3,7 +3,14 @@ import { idTypeOf, isOfRow, labelIn } from '../../database/flows.js';
 import type { Condition, Place, Row } from '../../database/flows.js';
 import { describe, isOwnership } from '../../database/policy.js';
 import type { Column } from '../../database/policy.js';
-import { enforce, mayLand, mayRelabel, outcomeTells, staysInScope } from '../../database/rules.js';
+import {
+  enforce,
+  inScopes,
+  mayLand,
+  mayRelabel,
+  outcomeTells,
+  staysInScope,
+} from '../../database/rules.js';
 import type { Check } from '../../database/rules.js';
 import { Assigned } from './assigned.js';
 import type { SameRow } from './assigned.js';
@@ -51,9 +58,10 @@ export function setClause(
   const owners = assignments.filter(({ column }) => table.ownerColumns.has(column));
   const isChanged = (column: Column): boolean => owners.some((owner) => owner.column === column);
   const alias = newAlias(walk);
-  const after: Row = {
-    sql: (column) => (isChanged(column) ? `${alias}.${column.sql}` : before.sql(column)),
-  };
+  const after: Row =
+    owners.length > 0
+      ? { sql: (column) => (isChanged(column) ? `${alias}.${column.sql}` : before.sql(column)) }
+      : inScopes(walk, [table.read, table.update], before);
 
   const checks: Check[] = owners.length > 0 ? [staysInScope(walk, table, 'update', after)] : [];
   for (const column of owners.length > 0 ? table.columns.values() : []) {

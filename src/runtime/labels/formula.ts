@@ -70,6 +70,8 @@ export function canonical(f: Formula): string {
 
 /** Part of the stored format. After it, no name holds a separator, and two names never collide. */
 export function escapeName(name: string): string {
+  // Most names need nothing, and a `replace` with a callback is slow even then.
+  if (!/[^\w.@-]/.test(name)) return name;
   return name.replace(
     /[^\w.@-]/g,
     (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
@@ -88,7 +90,7 @@ export function display(f: Formula): string {
       const character = unescapeName(escape);
       return /[\p{L} ]/u.test(character) ? character : escape;
     });
-  return text === '' ? 'Public' : text;
+  return text || 'Public';
 }
 
 const LONGEST_IN_MESSAGE = 200;
