@@ -43,7 +43,8 @@ async function race<Name extends string>(
   let call = 0;
   for (const turn of range(WARM_UP * turns + turns)) {
     for (const step of range(entries.length)) {
-      const entry = entries[(turn + step) % entries.length];
+      // A query is slower after a change of role. In this order each of three follows each other as often.
+      const entry = entries.at(turn % 2 === 0 ? step : -step);
       const start = performance.now();
       // Each call has rows of its own, so that none warms the cache for a rival.
       await entry?.task(call++);
