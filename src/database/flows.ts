@@ -74,7 +74,7 @@ interface IdList {
 
 function idList(names: readonly string[], family: string, kind: IdType['kind']): IdList {
   const ids = idsAmong(names, family).filter((id) => fits(id, kind));
-  return { count: ids.length, text: ids.length === 1 ? ids.join() : arrayText(ids) };
+  return { count: ids.length, text: ids.length === 1 ? (ids[0] ?? '') : arrayText(ids) };
 }
 
 // A viewer may have thousands of memberships. For a few, the cache costs more than it saves.

@@ -115,8 +115,11 @@ export function layOut(outputs: readonly Output[], mayBeJoined: boolean): Layout
   return { fields, columns };
 }
 
-export const selectList = ({ columns }: Layout): string =>
-  columns.map((sql, index) => `${sql} as ${keyAt(index)}`).join(', ');
+export function selectList({ columns }: Layout): string {
+  let list = '';
+  for (const [index, sql] of columns.entries()) list += `${list && ', '}${sql} as ${keyAt(index)}`;
+  return list;
+}
 
 /** A field of a subquery, as the query around it sees it. */
 export function outputOf(alias: string, { name, key, secret }: Field): Output {

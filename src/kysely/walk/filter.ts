@@ -40,7 +40,9 @@ export const conditions = (node: unknown, scope: Scope, use: string): Condition[
 
 /** Joins them even where one is `false`, since the parameters of the others are already numbered. */
 export function conjunction(all: readonly Condition[]): string {
-  return all.filter((condition) => condition !== true).join(' and ') || 'true';
+  let sql = '';
+  for (const condition of all) if (condition !== true) sql += `${sql && ' and '}${condition}`;
+  return sql || 'true';
 }
 
 export function whereClause(node: unknown, scope: Scope, filters: readonly Condition[]): string {

@@ -78,10 +78,12 @@ export function addTable(
     scope,
     isPresent,
     guard: guard !== undefined && isPresent ? oneOf([guard, `not ${isPresent}`]) : guard,
-    all: () =>
-      [...table.columns.values()]
-        .filter((column) => !mentioned || isInView(walk, column))
-        .map(output),
+    all: () => {
+      const outputs: Output[] = [];
+      for (const column of table.columns.values())
+        if (!mentioned || isInView(walk, column)) outputs.push(output(column));
+      return outputs;
+    },
     named: (wanted) => {
       const column = table.columns.get(wanted);
       return column ? [output(column)] : [];
@@ -195,11 +197,13 @@ export function fromClause(
   const joins = joinNodes.map((node) => expect(node, 'JoinNode'));
   const words = joins.map(({ joinType }) => keyword(joinType, JOINS));
   const filtersItself = words.some((word) => word.startsWith('right') || word.startsWith('full'));
-  const first = items.map((node) =>
-    item(node, scope, { isOptional: filtersItself, filtersItself }),
-  );
-  const filters = first.map(([, filter]) => filter);
-  let sql = first.map(([text]) => text).join(', ');
+  const filters: Condition[] = [];
+  let sql = '';
+  for (const node of items) {
+    const [text, filter] = item(node, scope, { isOptional: filtersItself, filtersItself });
+    filters.push(filter);
+    sql += `${sql && ', '}${text}`;
+  }
 
   joins.forEach(({ table, on }, index) => {
     const word = words[index] ?? '';

@@ -168,7 +168,9 @@ const FIELDS: { readonly [Of in Kind]: readonly (keyof NodeOf<Of>)[] } = {
   WithNode: ['expressions', 'recursive'],
 };
 
-const KNOWN = new Map<unknown, readonly string[]>(Object.entries(FIELDS));
+const KNOWN = new Map<unknown, ReadonlySet<string>>(
+  Object.entries(FIELDS).map(([kind, fields]) => [kind, new Set(fields)]),
+);
 
 const INSTEAD = new Map<unknown, string>([
   [
@@ -198,7 +200,7 @@ export function known(node: unknown): Node {
   const fields = KNOWN.get(kind);
   if (!fields) throw unknown(`the node ${quoted(kind)}`, kind);
   for (const key in node as object) {
-    if (key === 'kind' || fields.includes(key)) continue;
+    if (key === 'kind' || fields.has(key)) continue;
     const field = (node as Record<string, unknown>)[key];
     if (field !== undefined && field !== false)
       throw unknown(`${quoted(key)} in ${quoted(kind)}`, key);

@@ -4,7 +4,7 @@ import { selected } from './expression.js';
 import { bare, columnName, expect, known, nameOf, tableName } from './nodes.js';
 import type { Node } from './nodes.js';
 import { allOfSource, findSource } from './scope.js';
-import type { Scope } from './scope.js';
+import type { Scope, Source } from './scope.js';
 
 /** As PostgreSQL would name it. */
 function defaultName(node: Node): string {
@@ -15,20 +15,27 @@ function defaultName(node: Node): string {
     : '?column?';
 }
 
-function outputsOf(node: Node, scope: Scope): Output[] {
-  if (node.kind === 'SelectAllNode')
-    return ([] as Output[]).concat(...scope.sources.map(allOfSource));
-  if (node.kind === 'ReferenceNode' && node.table && known(node.column).kind === 'SelectAllNode') {
-    return allOfSource(findSource(scope, tableName(node.table)));
-  }
+function outputOf(node: Node, scope: Scope): Output {
   const isAliased = node.kind === 'AliasNode';
   const { sql, secret } = selected(isAliased ? node.node : node, scope, 'an expression');
-  return [{ name: isAliased ? nameOf(node.alias) : defaultName(node), sql, secret }];
+  return { name: isAliased ? nameOf(node.alias) : defaultName(node), sql, secret };
 }
 
 export function outputs(selections: readonly unknown[], scope: Scope): Output[] {
   const all: Output[] = [];
-  for (const node of selections)
-    all.push(...outputsOf(bare(expect(node, 'SelectionNode').selection), scope));
+  const addAll = (source: Source): void => {
+    for (const output of allOfSource(source)) all.push(output);
+  };
+  for (const selection of selections) {
+    const node = bare(expect(selection, 'SelectionNode').selection);
+    if (node.kind === 'SelectAllNode') scope.sources.forEach(addAll);
+    else if (
+      node.kind === 'ReferenceNode' &&
+      node.table &&
+      known(node.column).kind === 'SelectAllNode'
+    )
+      addAll(findSource(scope, tableName(node.table)));
+    else all.push(outputOf(node, scope));
+  }
   return all;
 }
