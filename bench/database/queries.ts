@@ -43,8 +43,7 @@ async function race<Name extends string>(
   let call = 0;
   for (const turn of range(WARM_UP * turns + turns)) {
     for (const step of range(entries.length)) {
-      // A query is slower after a change of role. In this order each of three follows each other as often.
-      const entry = entries.at(turn % 2 === 0 ? step : -step);
+      const entry = entries[(turn + step) % entries.length];
       const start = performance.now();
       // Each call has rows of its own, so that none warms the cache for a rival.
       await entry?.task(call++);
@@ -147,12 +146,14 @@ export async function queryRows(): Promise<Row[]> {
   if (update) {
     works['an update with a labeled value'] = {
       ...update,
-      guard: (turn) =>
-        guarded(turn)
-          .updateTable('notes')
-          .set({ text: label(viewerOf(turn), 'new') })
+      guard: (turn) => {
+        const viewer = viewerOf(turn);
+        const notes = data.as(viewer).db.updateTable('notes');
+        return notes
+          .set({ text: label(viewer, 'new') })
           .where('id', '=', idOf(turn))
-          .execute(),
+          .execute();
+      },
     };
   }
 
@@ -163,11 +164,14 @@ export async function queryRows(): Promise<Row[]> {
       [reveal(viewerOf(1), (await tasks.guard(1)) as object), await tasks.security(1)],
       [expected, expected],
     );
-    const times = await race(tasks, 3000);
+    // In pairs: a third rival would keep Kysely's own compiler in the processor's caches, and not the guard.
+    const { guard, plain: byHand, security } = tasks;
+    const times = await race({ guard, plain: byHand }, 3000);
+    const others = await race({ guard, security }, 1000);
     rows.push(
       atMost(`${work}, against plain Kysely (${micros(times)})`, times.guard / times.plain, 1.15),
     );
-    rows.push(atMost(`${work}, against row-level security`, times.guard / times.security, 1));
+    rows.push(atMost(`${work}, against row-level security`, others.guard / others.security, 1));
   }
 
   const memberships = range(1000).map((index) => 10 * index);
