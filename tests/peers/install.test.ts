@@ -14,8 +14,8 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { compilers, tscPath } from '../../tools/compilers.js';
 import { root, type Files } from '../../tools/project.js';
 import { typeTest } from '../types/cases.js';
-import { install, sh, tsconfig } from './consumer.js';
-import { pages, samplesOf, textOf } from './samples.js';
+import { install, sh, tsconfig } from '../package/consumer.js';
+import { pages, samplesOf, textOf } from '../package/samples.js';
 
 const outside = mkdtempSync(path.join(os.tmpdir(), 'typed-ifc-'));
 const repository = path.join(outside, 'repository');
