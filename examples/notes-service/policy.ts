@@ -138,7 +138,7 @@ export const layer = new Hono<Env>().post('*', limitBody).use(async (c, next) =>
     reshare: () => data.as(sender, { privilege: own }).db.updateTable('notes'),
     reply(body, status = 200) {
       recorded = { body, status };
-      return c.body(null, status);
+      return new Response(null, { status });
     },
   };
   await next();

@@ -43,12 +43,19 @@ DO $$ BEGIN
   CREATE FUNCTION keep_label() RETURNS trigger LANGUAGE plpgsql AS $body$
   DECLARE
     is_given boolean := NEW.audience IS DISTINCT FROM OLD.audience;
-    named text[] := ARRAY(SELECT (regexp_matches(NEW.label, 'user:([a-z0-9_-]+)', 'g'))[1]);
-    names text[] := CASE WHEN is_given THEN NEW.audience ELSE named END;
-    sorted text[] := ARRAY(SELECT DISTINCT 'user:' || unnest(names) COLLATE "C" ORDER BY 1);
-    form text := CASE cardinality(sorted) WHEN 1 THEN 'ifc1[%s]' ELSE 'ifc1[(%s)]' END;
-    label text := format(form, array_to_string(sorted, '|'));
+    names text[] := NEW.audience;
+    label text;
   BEGIN
+    IF NOT is_given THEN
+      names := ARRAY(SELECT (regexp_matches(NEW.label, 'user:([a-z0-9_-]+)', 'g'))[1]);
+    END IF;
+    -- Most notes have one reader, and need no query.
+    IF cardinality(names) = 1 THEN
+      label := format('ifc1[user:%s]', array_to_string(names, ''));
+    ELSE
+      SELECT format(CASE count(*) WHEN 1 THEN 'ifc1[%s]' ELSE 'ifc1[(%s)]' END, string_agg(name, '|' ORDER BY name))
+        INTO label FROM (SELECT DISTINCT 'user:' || unnest(names) COLLATE "C" AS name) AS principals;
+    END IF;
     IF is_given THEN NEW.label := label; END IF;
     NEW.audience := CASE NEW.label WHEN label THEN names ELSE '{}' END;
     RETURN NEW;
@@ -58,7 +65,6 @@ DO $$ BEGIN
   UPDATE notes SET label = label;
 
   CREATE INDEX IF NOT EXISTS notes_readers ON notes USING gin (readers);
-  CREATE INDEX notes_unreadable ON notes (id) WHERE audience = '{}';
   CREATE INDEX jobs_waiting ON jobs (due) WHERE payload IS NOT NULL;
   CREATE INDEX outbox_owner ON outbox (owner, id);
 END $$;

@@ -63,19 +63,24 @@ function report(rounds: readonly Round[], json: boolean): string {
   ].join('\n');
 }
 
-const { values } = parseArgs({ options: { json: { type: 'boolean', default: false } } });
+const flag = { type: 'boolean', default: false } as const;
+const { values } = parseArgs({ options: { json: flag, 'storage-only': flag } });
 const folder = makeFolder();
 const launches: Promise<Server>[] = [];
 
-async function start(entry: string): Promise<Side> {
-  const launched = launch({ entry, env: { DATA_DIR: path.join(folder, String(launches.length)) } });
+async function start(entry: string, settings = {}): Promise<Side> {
+  const env = { DATA_DIR: path.join(folder, String(launches.length)), ...settings };
+  const launched = launch({ entry, env });
   launches.push(launched);
   const { send } = await launched;
   return { send, workload: await prepare(send) };
 }
 
 try {
-  const [labeled, plain] = await Promise.all([start('main.ts'), start('bench/plain.ts')]);
+  const [labeled, plain] = await Promise.all([
+    values['storage-only'] ? start('bench/plain.ts', { STORES_LABELS: 'true' }) : start('main.ts'),
+    start('bench/plain.ts'),
+  ]);
   console.log(report(await compare(labeled, plain), values.json));
 } finally {
   await Promise.allSettled(launches.map(async (launched) => (await launched).stop()));

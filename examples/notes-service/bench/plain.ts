@@ -17,12 +17,16 @@ import { listen, stopSignal } from '../platform/server.js';
 const parsers = { [types.INT8]: String };
 const pglite = await PGlite.create(lockFolder(settings.dataDir), { parsers });
 await pglite.exec(readFileSync(new URL('../schema.sql', import.meta.url), 'utf8'));
-// Keeping labels is part of their cost.
-await pglite.exec('ALTER TABLE notes DROP label CASCADE, DROP audience CASCADE');
+// Keeping labels is part of their cost. To show that part alone, it can store and fetch them unchecked.
+const storesLabels = process.env['STORES_LABELS'] === 'true';
+if (!storesLabels) await pglite.exec('ALTER TABLE notes DROP label CASCADE, DROP audience CASCADE');
+const owners = storesLabels ? [sql`audience::text`.as('owners')] : [];
+const columns = [...COLUMNS, ...owners] as unknown as typeof COLUMNS;
 const turn = turns();
 const connect = async () => ({ query: pglite.query.bind(pglite), release: await turn() });
 const pool = { connect, end: () => pglite.close() } as unknown as PostgresPool;
-const db = new Kysely<{ users: Tables['users']; notes: Omit<Tables['notes'], 'audience'> }>({
+type Notes = Omit<Tables['notes'], 'audience'> & { audience: string[] | undefined };
+const db = new Kysely<{ users: Tables['users']; notes: Notes }>({
   dialect: new PostgresDialect({ pool }),
 });
 
@@ -102,13 +106,13 @@ app.post('/login', logged('logIn'), async (c) => {
 
 app.get('/notes', logged('listNotes'), signedIn, async (c) => {
   const before = parse(Before, c.req.query('before'));
-  const listed = db.selectFrom('notes').select(COLUMNS).where(listedFor(c.var.me));
+  const listed = db.selectFrom('notes').select(columns).where(listedFor(c.var.me));
   return c.json({ notes: (await listed.$call(page(before)).execute()).map(shown) });
 });
 
 app.get('/notes/:id', logged('getNote'), signedIn, async (c) => {
   const id = parse(Id, c.req.param('id'));
-  const listed = db.selectFrom('notes').select(COLUMNS).where(listedFor(c.var.me));
+  const listed = db.selectFrom('notes').select(columns).where(listedFor(c.var.me));
   const note = await listed.where('id', '=', id).executeTakeFirst();
   if (!note) throw new Refusal(404, 'no such note');
   return c.json(shown(note));
@@ -123,9 +127,15 @@ app.post('/notes', logged('addNote'), signedIn, async (c) => {
     if (unknown.length > 0) throw new Refusal(422, `no such user: ${unknown.join(', ')}`);
   }
   const owner = c.var.me;
+  const readers = [...new Set([owner, ...names])];
   const added = await db
     .insertInto('notes')
-    .values({ owner, readers: [...new Set([owner, ...names])], text: parse(SECRETS.text, text) })
+    .values({
+      owner,
+      readers,
+      text: parse(SECRETS.text, text),
+      ...(storesLabels && { audience: readers }),
+    })
     .returning('id')
     .executeTakeFirstOrThrow();
   return c.json(added, 201);
@@ -134,7 +144,7 @@ app.post('/notes', logged('addNote'), signedIn, async (c) => {
 app.get('/board', logged('board'), signedIn, async (c) => {
   const { me } = c.var;
   const before = parse(Before, c.req.query('before'));
-  const rows = await db.selectFrom('notes').select(COLUMNS).$call(page(before)).execute();
+  const rows = await db.selectFrom('notes').select(columns).$call(page(before)).execute();
   const notes = rows.map((note) =>
     note.readers.includes(me) ? shown(note) : { id: note.id, owner: note.owner },
   );
