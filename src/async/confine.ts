@@ -27,7 +27,7 @@ async function confined(l: AnyLabel, program: unknown, options: ConfineOptions):
 
 /**
  * Runs a program from ordinary code, and gives its value or failure under the label `l`. All that
- * the program reads must flow to `l`. It rejects only if `signal` aborts.
+ * the program reads must flow to `l`. It rejects only for bad input, or if `signal` aborts.
  * @example
  * const hr = tag('hr');
  * const salary = await confine(hr, read(source(hr, async () => 5200))); // Labeled<'hr', number>

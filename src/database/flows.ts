@@ -107,9 +107,11 @@ function holdsAny(statement: Statement, row: Row, { column }: Owner, ids: IdList
   const { count, text } = ids;
   if (type.isArray)
     return `${sql} && ${statement.shared(count === 1 ? arrayText([text]) : text, type.sql)}`;
+  // Should a migration make the column a `citext`, this still compares it exactly.
+  const cast = type.kind === 'text' ? '::text' : '';
   return count === 1
-    ? `${sql} = ${statement.shared(text, type.sql)}`
-    : `${sql} = any(${statement.shared(text, `any ${type.sql}`)})`;
+    ? `${sql} = ${statement.shared(text, type.sql)}${cast}`
+    : `${sql} = any(${statement.shared(text, `any ${type.sql}`)}${cast && `${cast}[]`})`;
 }
 
 /** A row's label flows to a reader who is one of its owners, or a group of which all are. */

@@ -92,6 +92,18 @@ describe('a scope that leaves one owner', () => {
     expect(await stored(`select text from ${name} order by id`)).toEqual(['of ada', 'x']);
   });
 
+  test('stays exact when a migration gives a text column a looser equality', async () => {
+    const { name, as } = await tableOf('text', ["'ada', null"]);
+    // As with `citext`, its own `=` takes two texts for one.
+    await pglite.exec(`alter table ${name} alter owner type char(9)`);
+    const padded = user('ada ');
+    expect([await texts(as(padded), name), await texts(as(join(padded, bo)), name)]).toEqual([
+      [],
+      [],
+    ]);
+    expect(await texts(as(ada), name)).toEqual(['user:ada: "x"']);
+  });
+
   test('says nothing of the owner that an update sets', async () => {
     const rules = { read: null, write: { user: 'other' }, text: { user: 'owner' } };
     const { name, as } = await tableOf('text', ["null, 'ada'"], rules);

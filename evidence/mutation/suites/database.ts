@@ -273,6 +273,7 @@ const OWNERS = [
     ['the first of two owners is known', ' || rule.owners.length > 1', ''],
     ['an array has one owner', ' || type.isArray) return row;', ') return row;'],
     ['the first of two ids is known', 'if (count !== 1) return row;', ''],
+    ['an id takes the type of its column', "type.kind === 'text' ? '::text' : ''", "''"],
     ['every column holds the known owner', 'column === owner.column ?', 'true ?'],
     ['a viewer gets the ids of the one before', 'last?.reader !== reader.id', '!last'],
     ['a family gets the ids of the one before', ' || last.family !== family', ''],
