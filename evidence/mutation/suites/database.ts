@@ -39,7 +39,7 @@ const READING = [
     ['raw SQL may have a comment', '(?!--|/\\*)', ''],
   ]),
   ...inFile(walk('nodes'), [
-    ['an unknown field is ignored', "if (key === 'kind' || fields.includes(key))", 'if (true)'],
+    ['an unknown field is ignored', "if (key === 'kind' || fields.has(key))", 'if (true)'],
     [
       'a keyword is copied',
       'const sql = words.get(word);',
