@@ -7,6 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { anyOf, join, label, labelOf, principal, Public } from 'typed-ifc';
 import type { AnyLabel, Labeled } from 'typed-ifc';
 import { database, ownedBy } from 'typed-ifc/kysely';
+import { privilege } from 'typed-ifc/trusted';
 import { ada, bo, dialect, pglite, rejection, sent, shown, stored, user } from './support.js';
 import type { Loose } from './support.js';
 
@@ -32,7 +33,8 @@ async function tableOf(
     },
   } as never);
   await data.verify();
-  const as = (viewer: AnyLabel) => data.as(viewer as never).db as unknown as Kysely<Loose>;
+  const as = (viewer: AnyLabel, options = {}) =>
+    data.as(viewer as never, options).db as unknown as Kysely<Loose>;
   return { name, as, unscoped: data.unscoped as unknown as Kysely<Loose> };
 }
 
@@ -105,13 +107,16 @@ describe('a scope that leaves one owner', () => {
   });
 
   test('says nothing of the owner that an update sets', async () => {
-    const rules = { read: null, write: { user: 'other' }, text: { user: 'owner' } };
-    const { name, as } = await tableOf('text', ["null, 'ada'"], rules);
-    const update = as(ada)
-      .updateTable(name)
-      .set({ owner: 'bo', text: label(ada, 'of ada') });
-    expect((await rejection(update)).kind).toBe('ifc');
+    const { name, as } = await tableOf('text', ["'ada', 'ada'"], { write: { user: 'other' } });
+    // The privilege lets the row change hands, so only the label of the value is left to refuse.
+    const update = (text: unknown) =>
+      as(ada, { privilege: privilege(ada) })
+        .updateTable(name)
+        .set({ owner: 'bo', text });
+    expect((await rejection(update(label(ada, 'of ada')))).kind).toBe('ifc');
     expect(await stored(`select text from ${name}`)).toEqual(['x']);
+    await update(label(bo, 'of bo')).execute();
+    expect(await stored(`select text from ${name}`)).toEqual(['of bo']);
   });
 });
 

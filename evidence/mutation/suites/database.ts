@@ -279,6 +279,13 @@ const OWNERS = [
     ['a family gets the ids of the one before', ' || last.family !== family', ''],
     ['a type gets the ids of the one before', ' || last.kind !== kind', ''],
   ]),
+  ...inFile(walk('set'), [
+    [
+      'a changed owner is still the known one',
+      '? { sql: (column) =>',
+      '? { ...inScopes(walk, [table.read], before), sql: (column) =>',
+    ],
+  ]),
   ...inFile('database/results.ts', [
     ['a row with no owner is missing', 'owners === null && secret.isOptional', 'owners === null'],
     ['a joined row with no owner is missing', "`coalesce(${cell.owners}, '')`", 'cell.owners'],
