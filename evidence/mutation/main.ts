@@ -1,20 +1,12 @@
 // Removes or weakens each label check, one at a time, in a copy of the source. The tests must fail.
 // Usage: npm run test:mutation -- [part of a name or a path]
 import { execFile } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { tscPath } from '../../tools/compilers.js';
 import { root, withScratch } from '../../tools/project.js';
+import { loadSuites, mutated } from './load.js';
 import type { Mutant, Suite } from './mutant.js';
-
-/** Each file in `suites` gives the suites of one part of the library. */
-async function loadSuites(): Promise<Suite[]> {
-  const names = readdirSync(path.join(import.meta.dirname, 'suites'));
-  const modules = await Promise.all(
-    names.map((name) => import(`./suites/${name}`) as Promise<{ default: Suite[] }>),
-  );
-  return modules.flatMap((module) => module.default);
-}
 
 function node(args: readonly string[], env: NodeJS.ProcessEnv = {}): Promise<string> {
   return new Promise((resolve) => {
@@ -23,14 +15,6 @@ function node(args: readonly string[], env: NodeJS.ProcessEnv = {}): Promise<str
       resolve(stdout);
     });
   });
-}
-
-function mutate(folder: string, { name, file, find, replace }: Mutant): void {
-  const target = path.join(folder, 'src', file);
-  const text = readFileSync(target, 'utf8');
-  const changed = text.replace(find, replace);
-  if (changed === text) throw new Error(`The mutant "${name}" no longer matches ${file}.`);
-  writeFileSync(target, changed);
 }
 
 async function emitDeclarations(folder: string): Promise<void> {
@@ -60,7 +44,7 @@ interface Report {
 function catcherOf(suite: Suite, mutant?: Mutant): Promise<string | undefined> {
   return withScratch({}, async (folder) => {
     cpSync(path.join(root, 'src'), path.join(folder, 'src'), { recursive: true });
-    if (mutant) mutate(folder, mutant);
+    if (mutant) writeFileSync(path.join(folder, 'src', mutant.file), mutated(mutant));
     if (suite.isOfTypes) await emitDeclarations(folder);
     const env = {
       TYPED_IFC_SOURCE: path.join(folder, 'src'),
