@@ -164,7 +164,7 @@ export async function queryRows(): Promise<Row[]> {
       [reveal(viewerOf(1), (await tasks.guard(1)) as object), await tasks.security(1)],
       [expected, expected],
     );
-    // In pairs: a third rival would keep Kysely's own compiler in the processor's caches, and not the guard.
+    // In pairs: with a third rival, Kysely's own compiler would run twice as often as the guard.
     const { guard, plain: byHand, security } = tasks;
     const times = await race({ guard, plain: byHand }, 3000);
     const others = await race({ guard, security }, 1000);

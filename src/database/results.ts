@@ -1,5 +1,5 @@
-// A secret cell travels with the ids of its row's owners, in a column of the guard's own. Here
-// those columns are laid out, and turned into labels when the rows come back.
+// Unless its label is known beforehand, a secret cell travels with the ids of its row's owners, in a
+// column of the guard's own. Here those columns are laid out, and later turned into labels.
 import { toLabeledValue } from '../runtime/labeled/labeled.js';
 import type { Formula } from '../runtime/labels/formula.js';
 import { idTypeOf, isOfRow, labelIn } from './flows.js';

@@ -15,7 +15,7 @@ function defaultName(node: Node): string {
     : '?column?';
 }
 
-function outputOf(node: Node, scope: Scope): Output {
+function namedOutput(node: Node, scope: Scope): Output {
   const isAliased = node.kind === 'AliasNode';
   const { sql, secret } = selected(isAliased ? node.node : node, scope, 'an expression');
   return { name: isAliased ? nameOf(node.alias) : defaultName(node), sql, secret };
@@ -35,7 +35,7 @@ export function outputs(selections: readonly unknown[], scope: Scope): Output[] 
       known(node.column).kind === 'SelectAllNode'
     )
       addAll(findSource(scope, tableName(node.table)));
-    else all.push(outputOf(node, scope));
+    else all.push(namedOutput(node, scope));
   }
   return all;
 }
