@@ -62,20 +62,33 @@ const CONDITIONS: Readonly<Record<string, string>> = {
   '57014': 'the query was cancelled',
 };
 
+export const isKnownCode = (code: string | undefined): boolean =>
+  code !== undefined && Object.hasOwn(CONDITIONS, code);
+
 export function textField(thrown: unknown, key: string): string | undefined {
   const field: unknown = isObject(thrown) ? Reflect.get(thrown, key) : undefined;
   return typeof field === 'string' ? field : undefined;
 }
 
-/**
- * The server's text can quote any row, so only its code, table and constraint stay public. They are
- * taken from `report`.
- */
-export function databaseError(thrown: unknown, label: Formula, report = thrown): LIOError {
-  const code = textField(report, 'code');
+/** The server's text can quote any row, so only this much of an error stays public. */
+export interface Report {
+  readonly code?: string | undefined;
+  readonly table?: string | undefined;
+  readonly constraint?: string | undefined;
+}
+
+export const reportOf = (thrown: unknown): Report => ({
+  code: textField(thrown, 'code'),
   // The driver postgres.js has its own names for them.
-  const table = textField(report, 'table') ?? textField(report, 'table_name');
-  const constraint = textField(report, 'constraint') ?? textField(report, 'constraint_name');
+  table: textField(thrown, 'table') ?? textField(thrown, 'table_name'),
+  constraint: textField(thrown, 'constraint') ?? textField(thrown, 'constraint_name'),
+});
+
+export function databaseError(
+  thrown: unknown,
+  label: Formula,
+  { code, table, constraint } = reportOf(thrown),
+): LIOError {
   const facts = [
     code,
     code && CONDITIONS[code],
@@ -89,3 +102,12 @@ export function databaseError(thrown: unknown, label: Formula, report = thrown):
     constraint,
   });
 }
+
+export const abortedTransaction = (): LIOError =>
+  databaseError(
+    {
+      code: '25P02',
+      message: 'The transaction was rolled back, since a statement in it had failed.',
+    },
+    BOTTOM,
+  );

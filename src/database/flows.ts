@@ -1,192 +1,216 @@
-// "May this flow there?" Where both labels are known, the monitor answers. Where one comes from a
-// row, the answer is a condition in SQL, which means the same.
+// Whether one label flows to another. Where both are known before the statement runs, the monitor
+// answers. Where one is taken from a row, the answer is a condition in SQL, which means the same.
+import type { Formula } from '../runtime/labels/formula.js';
 import { clausesOf } from '../runtime/labels/groups.js';
-import type { Clause, Formula } from '../runtime/labels/formula.js';
-import { itemsOf, sizeOf } from '../runtime/labels/set.js';
+import { has, itemsOf } from '../runtime/labels/set.js';
+import { misuse } from '../runtime/plumbing/misuse.js';
 import { mayFlow } from '../runtime/programs/monitor.js';
-import { fits, idsAmong, labelFrom, NOBODY } from './owners.js';
-import type { Ids } from './owners.js';
-import { isOwnership } from './policy.js';
-import type { Column, IdType, Owner, Ownership, Rule } from './policy.js';
-import { arrayText } from './quote.js';
-import type { Statement } from './statement.js';
-
-export interface Row {
-  readonly sql: (column: Column) => string;
-  /** The ids in a column, if they are known before the statement runs. */
-  readonly ids?: (column: Column) => Ids | undefined;
-}
+import { asParameter, holdsAny, howMany, idsOf, ownerType } from './ids.js';
+import type { Row } from './ids.js';
+import { allOf, binary, isNull, oneOf } from './parse/nodes.js';
+import type { Condition } from './parse/nodes.js';
+import { fixed } from './planning.js';
+import type { Known, Late, Planning } from './planning.js';
+import { heldBy, idList } from './policy/held.js';
+import type { IdList } from './policy/held.js';
+import { labelFrom, NOBODY } from './policy/owners.js';
+import type { IdType, Ids } from './policy/owners.js';
+import { isOwnership } from './policy/policy.js';
+import type { Owner, Ownership, Rule } from './policy/policy.js';
 
 interface RowLabel {
+  readonly key: string;
   readonly ownership: Ownership;
   readonly row: Row;
 }
 
-export type Place = Formula | RowLabel;
+export type Place = Known<Formula> | RowLabel;
 
 export const isOfRow = (place: Place): place is RowLabel => 'row' in place;
 
+// What a plan keeps is made by functions of its own, which hold on to nothing else.
+const labelOfIds = (
+  { owners, description }: Ownership,
+  ids: readonly Known<Ids>[],
+): Known<Formula> => ({
+  key: `${description.id} of ${ids.map(({ key }) => key).join()}`,
+  of: (binding) =>
+    labelFrom(
+      owners,
+      ids.map(({ of }) => of(binding)),
+    ),
+});
+
+const held = (
+  { key, of }: Known<Formula>,
+  family: string,
+  kind: IdType['kind'],
+): Known<IdList> => ({
+  key: `${family} ${kind} in ${key}`,
+  of: (binding) => heldBy(of(binding), family, kind),
+});
+
+const listed = (
+  { key, of }: Known<readonly string[]>,
+  family: string,
+  kind: IdType['kind'],
+): Known<IdList> => ({
+  key: `${family} ${kind} among ${key}`,
+  of: (binding) => idList(of(binding), family, kind),
+});
+
+const groupsOf = ({ groups }: Formula): string[][] =>
+  itemsOf(groups?.all).map((group) => itemsOf(group));
+
+const member = ({ key, of }: Known<Formula>, group: number, place: number): Known<string[]> => ({
+  key: `${key} ${group}.${place}`,
+  of: (binding) => itemsOf(itemsOf(of(binding).groups?.all)[group]).slice(place, place + 1),
+});
+
+/** Those who may read a label, each by themselves. */
+const soleReaders = ({ key, of }: Known<Formula>): Known<string[]> => ({
+  key: `readers of ${key}`,
+  of(binding) {
+    const [first, ...others] = clausesOf(of(binding));
+    return itemsOf(first).filter((name) => others.every((clause) => has(clause, name)));
+  },
+});
+
+const theOne = ({ key, of }: Known<IdList>): Known<Ids> => ({
+  key,
+  of: (binding) => [of(binding).text],
+});
+const isMisspelt =
+  ({ of }: Known<IdList>): Late<boolean> =>
+  (binding) =>
+    of(binding).hasMisspelt;
+const isPublic =
+  ({ of }: Known<Formula>): Late<boolean> =>
+  (binding) =>
+    !of(binding).names && !of(binding).groups;
+
+const shapeOf =
+  ({ of }: Known<Formula>): Late<string> =>
+  (binding) => {
+    const label = of(binding);
+    if (label === NOBODY) return 'nobody';
+    return label.groups
+      ? groupsOf(label)
+          .map(({ length }) => length)
+          .join()
+      : '';
+  };
+
+/** Anything may go where nobody reads it. */
+const flowsNow =
+  (from: Known<Formula>, to: Known<Formula>): Late<boolean> =>
+  (binding) => {
+    const label = to.of(binding);
+    return label === NOBODY || mayFlow(from.of(binding), label);
+  };
+
 /** The label that `rule` gives to `row`. */
 export function labelIn(row: Row, rule: Rule): Place {
-  if (!isOwnership(rule)) return rule;
-  const { ids } = row;
-  const known = ids && rule.owners.map(({ column }) => ids(column));
-  return known?.every((entry) => entry !== undefined)
-    ? labelFrom(rule.owners, known)
-    : { ownership: rule, row };
+  if (!isOwnership(rule)) return fixed(rule);
+  const known = rule.owners.map(({ column }) => row.ids?.(column));
+  if (known.every((ids) => ids !== undefined)) return labelOfIds(rule, known);
+  return { key: `${rule.description.id} in ${row.key}`, ownership: rule, row };
 }
 
-/** An answer, or the SQL that gives it. */
-export type Condition = boolean | string;
-
-function combine(conditions: readonly Condition[], decisive: boolean, word: string): Condition {
-  if (conditions.length < 2) return conditions[0] ?? !decisive;
-  const open: string[] = [];
-  for (const condition of conditions) {
-    if (condition === decisive) return decisive;
-    if (typeof condition === 'string' && !open.includes(condition)) open.push(condition);
+/** A viewer with such an id would see nothing, and not learn why. */
+export function checkSpelling(
+  planning: Planning,
+  { owners }: Ownership,
+  viewer: Known<Formula>,
+): void {
+  for (const { family, column } of owners) {
+    const { kind } = ownerType(planning, column);
+    const isOnlyKind = owners.every(
+      (other) => other.family !== family || ownerType(planning, other.column).kind === kind,
+    );
+    const ids = held(viewer, family, kind);
+    if (!isOnlyKind || kind === 'text' || !planning.ask(`spelling ${ids.key}`, isMisspelt(ids)))
+      continue;
+    const form =
+      kind === 'uuid' ? 'in lower case, with its hyphens' : 'with no plus, space or leading zero';
+    throw misuse(
+      `the viewer has an id of ${family} that ${column.title} would spell another way, so it matches no row. Write it ${form}`,
+    );
   }
-  return open.length > 1 ? `(${open.join(word)})` : (open[0] ?? !decisive);
-}
-
-export const allOf = (conditions: readonly Condition[]): Condition =>
-  combine(conditions, false, ' and ');
-
-export const oneOf = (conditions: readonly Condition[]): Condition =>
-  combine(conditions, true, ' or ');
-
-const GUESS: IdType = { kind: 'text', isArray: false, sql: 'text' };
-
-export function idTypeOf(statement: Statement, column: Column): IdType {
-  if (!column.idType) statement.isProvisional = true;
-  return column.idType ?? GUESS;
-}
-
-/** As text, compared byte for byte, as the ids of principals are. */
-const asText = (sql: string, { isArray }: IdType): string =>
-  `(${sql}::${isArray ? 'text[]' : 'text'} collate "C")`;
-
-interface IdList {
-  readonly count: number;
-  /** As a parameter: the one id, or an array of them. */
-  readonly text: string;
-}
-
-function idList(names: readonly string[], family: string, kind: IdType['kind']): IdList {
-  const ids = idsAmong(names, family).filter((id) => fits(id, kind));
-  return { count: ids.length, text: ids.length === 1 ? (ids[0] ?? '') : arrayText(ids) };
-}
-
-// A viewer may have thousands of memberships. For a few, the cache costs more than it saves.
-const FEW = 16;
-const idLists = new WeakMap<Formula, Map<string, IdList>>();
-
-function listOf(reader: Formula, family: string, kind: IdType['kind']): IdList {
-  if (sizeOf(reader.names) <= FEW) return idList(itemsOf(reader.names), family, kind);
-  const lists = idLists.get(reader) ?? new Map<string, IdList>();
-  const key = `${family} ${kind}`;
-  const ids = lists.get(key) ?? idList(itemsOf(reader.names), family, kind);
-  idLists.set(reader, lists.set(key, ids));
-  return ids;
-}
-
-/** One statement asks the same several times. */
-let last: { reader: number; family: string; kind: string; ids: IdList } | undefined;
-
-function heldBy(reader: Formula, family: string, kind: IdType['kind']): IdList {
-  if (last?.reader !== reader.id || last.family !== family || last.kind !== kind)
-    last = { reader: reader.id, family, kind, ids: listOf(reader, family, kind) };
-  return last.ids;
-}
-
-/** Whether an owner's column holds one of some ids. It is written so that an index serves it. */
-function holdsAny(statement: Statement, row: Row, { column }: Owner, ids: IdList): Condition {
-  if (ids.count === 0) return false;
-  const type = idTypeOf(statement, column);
-  const sql = type.kind === 'other' ? asText(row.sql(column), type) : row.sql(column);
-  const { count, text } = ids;
-  if (type.isArray)
-    return `${sql} && ${statement.shared(count === 1 ? arrayText([text]) : text, type.sql)}`;
-  // Should a migration make the column a `citext`, this still compares it exactly.
-  const cast = type.kind === 'text' ? '::text' : '';
-  return count === 1
-    ? `${sql} = ${statement.shared(text, type.sql)}${cast}`
-    : `${sql} = any(${statement.shared(text, `any ${type.sql}`)}${cast && `${cast}[]`})`;
 }
 
 /** A row's label flows to a reader who is one of its owners, or a group of which all are. */
-function readableBy(statement: Statement, { ownership, row }: RowLabel, to: Formula): Condition {
-  const isOwned = (ids: (family: string, kind: IdType['kind']) => IdList): Condition =>
+function readableBy(
+  planning: Planning,
+  { ownership, row }: RowLabel,
+  to: Known<Formula>,
+): Condition {
+  const shape = planning.ask(`shape ${to.key}`, shapeOf(to));
+  if (shape === 'nobody') return true;
+  const isOwned = (ids: (family: string, kind: IdType['kind']) => Known<IdList>): Condition =>
     oneOf(
-      ownership.owners.map((owner) => {
-        const { kind } = idTypeOf(statement, owner.column);
-        return holdsAny(statement, row, owner, ids(owner.family, kind));
-      }),
+      ownership.owners.map(({ family, column }) =>
+        holdsAny(planning, row, column, ids(family, ownerType(planning, column).kind)),
+      ),
     );
-  const byNames = isOwned((family, kind) => heldBy(to, family, kind));
-  if (!to.groups) return byNames;
-  const byGroups = itemsOf(to.groups.all).map((group) =>
-    allOf(itemsOf(group).map((name) => isOwned((family, kind) => idList([name], family, kind)))),
+  const byGroups = (shape ? shape.split(',') : []).map((size, group) =>
+    allOf(
+      Array.from({ length: Number(size) }, (_, place) =>
+        isOwned((family, kind) => listed(member(to, group, place), family, kind)),
+      ),
+    ),
   );
-  return oneOf([byNames, ...byGroups]);
+  return oneOf([isOwned((family, kind) => held(to, family, kind)), ...byGroups]);
 }
 
 /**
  * `row`, once `rule` is known to flow to `reader` in it. Where that condition is `owner = $1`, the
  * owner is known before the statement runs, and so is each label that is taken from it.
  */
-export function givenFlow(row: Row, rule: Rule, reader: Formula): Row {
-  if (!isOwnership(rule) || rule.owners.length > 1) return row;
-  const [owner] = rule.owners;
-  const type = owner?.column.idType;
-  if (!owner || !type || type.isArray) return row;
+export function givenFlow(planning: Planning, row: Row, rule: Rule, reader: Known<Formula>): Row {
+  const [owner, second] = isOwnership(rule) ? rule.owners : [];
+  if (!owner || second) return row;
+  const { isArray, kind } = ownerType(planning, owner.column);
   // The reader's groups add no row: one id cannot be all the names of a group.
-  const { count, text } = heldBy(reader, owner.family, type.kind);
-  if (count !== 1) return row;
-  return { sql: row.sql, ids: (column) => (column === owner.column ? [text] : row.ids?.(column)) };
-}
-
-/** Their ids, as a `text[]` that is never null and holds no null. */
-function idsOf(statement: Statement, row: Row, owners: readonly Owner[]): string {
-  const columns = owners.map(({ column }) => asText(row.sql(column), idTypeOf(statement, column)));
-  return `array_remove(array_remove(${['array[]::text[]', ...columns].join(' || ')}, null), '')`;
+  const ids = held(reader, owner.family, kind);
+  if (isArray || howMany(planning, ids) !== 1) return row;
+  return { ...row, ids: (column) => (column === owner.column ? theOne(ids) : row.ids?.(column)) };
 }
 
 /** A label flows to a row if each owner of the row could read it already. */
 function ownersAmong(
-  statement: Statement,
+  planning: Planning,
   { ownership, row }: RowLabel,
-  clause: Clause,
+  from: Known<Formula>,
 ): Condition {
-  const names = itemsOf(clause);
+  if (planning.ask(`public ${from.key}`, isPublic(from))) return true;
   const isAmong = (owner: Owner): Condition => {
-    const { isArray, kind } = idTypeOf(statement, owner.column);
-    if (!isArray) {
-      const isOne = holdsAny(statement, row, owner, idList(names, owner.family, kind));
-      return oneOf([`${row.sql(owner.column)} is null`, isOne]);
-    }
-    const ids = arrayText(idsAmong(names, owner.family).filter((id) => fits(id, kind)));
-    return `${idsOf(statement, row, [owner])} <@ ${statement.shared(ids, 'text[]')}::text[]`;
+    const { isArray, kind } = ownerType(planning, owner.column);
+    const ids = listed(soleReaders(from), owner.family, kind);
+    if (isArray) return binary(idsOf(planning, row, [owner]), '<@', asParameter(planning, ids));
+    return oneOf([isNull(row.sql(owner.column)), holdsAny(planning, row, owner.column, ids)]);
   };
   return allOf(ownership.owners.map(isAmong));
 }
 
-function ownersAmongOwners(statement: Statement, to: RowLabel, from: RowLabel): Condition {
-  const of = ({ ownership, row }: RowLabel, family: string): string =>
+function ownersAmongOwners(planning: Planning, to: RowLabel, from: RowLabel): Condition {
+  const of = ({ ownership, row }: RowLabel, family: string): ReturnType<typeof idsOf> =>
     idsOf(
-      statement,
+      planning,
       row,
       ownership.owners.filter((owner) => owner.family === family),
     );
-  return allOf(to.ownership.owners.map(({ family }) => `${of(to, family)} <@ ${of(from, family)}`));
+  const families = new Set(to.ownership.owners.map(({ family }) => family));
+  return allOf(Array.from(families, (family) => binary(of(to, family), '<@', of(from, family))));
 }
 
-export function flow(statement: Statement, from: Place, to: Place): Condition {
-  if (!isOfRow(to)) {
-    // Anything may go where nobody reads it.
-    if (to === NOBODY) return true;
-    return isOfRow(from) ? readableBy(statement, from, to) : mayFlow(from, to);
-  }
-  if (isOfRow(from)) return ownersAmongOwners(statement, to, from);
-  return allOf(clausesOf(from).map((clause) => ownersAmong(statement, to, clause)));
+export function flow(planning: Planning, from: Place, to: Place): Condition {
+  const key = `${from.key} flows to ${to.key}`;
+  return planning.once(key, () => {
+    if (isOfRow(to))
+      return isOfRow(from)
+        ? ownersAmongOwners(planning, to, from)
+        : ownersAmong(planning, to, from);
+    return isOfRow(from) ? readableBy(planning, from, to) : planning.ask(key, flowsNow(from, to));
+  });
 }

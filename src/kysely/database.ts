@@ -1,29 +1,44 @@
-import { sql } from 'kysely';
-import type { Kysely, KyselyConfig } from 'kysely';
-import { readAllowed } from '../database/allowed.js';
-import type { Allow } from '../database/allowed.js';
-import { NOBODY } from '../database/owners.js';
-import { readPolicy } from '../database/policy.js';
-import type { Speller } from '../database/policy.js';
-import type { Checked, Policy } from '../database/types.js';
-import { verify } from '../database/verify.js';
-import { formulaOf } from '../runtime/labels/label.js';
-import { inside } from '../runtime/plumbing/handle.js';
+import { PostgresDialect, sql } from 'kysely';
+import type {
+  AliasNode,
+  Dialect,
+  IdentifierNode,
+  Kysely,
+  KyselyConfig,
+  PostgresDialectConfig,
+  RawNode,
+  TableNode,
+} from 'kysely';
+import { POOL_OPTIONS, poolOf } from '../database/drivers/config.js';
+import type { PoolConfig } from '../database/drivers/config.js';
+import { readPolicy } from '../database/policy/policy.js';
+import type { Speller } from '../database/policy/policy.js';
+import type { Checked, Policy } from '../database/policy/types.js';
+import { Guard } from '../database/run/guard.js';
+import { GUARD_OPTIONS, handleOf, settingsOf, UNSCOPED } from '../database/run/handles.js';
+import type { GuardConfig } from '../database/run/handles.js';
 import { checkOptions, misuse } from '../runtime/plumbing/misuse.js';
 import { typed } from '../runtime/plumbing/seal.js';
-import type { Grant } from '../runtime/programs/places.js';
-import type { AnyLabel } from '../types/label.js';
+import { Compiler } from './compiler.js';
 import { Engine } from './engine.js';
-import type { Handle } from './plan.js';
 import type { GuardedDatabase } from './types.js';
 import { view } from './view.js';
-import { expect, nameOf, tableName } from './walk/nodes.js';
 
-interface Config extends KyselyConfig {
-  /** What queries may use besides the built-in lists. */
-  readonly allow?: Allow;
-  /** The label of the server's own words about an error, which can quote any row. By default nobody's. */
-  readonly failure?: AnyLabel;
+interface Config extends KyselyConfig, GuardConfig {}
+
+interface ConfigWithPool extends Omit<Config, 'dialect'>, PoolConfig {
+  /** The class of `pg-cursor`, for `stream()`. */
+  readonly cursor?: PostgresDialectConfig['cursor'];
+}
+
+function dialectOf(config: Config | ConfigWithPool): Dialect {
+  if (!('pool' in config)) {
+    if ('prepare' in config || 'cursor' in config)
+      throw misuse('prepare and cursor go with a pool, in place of the dialect');
+    return config.dialect;
+  }
+  if ('dialect' in config) throw misuse('pass a dialect or a pool, and not both');
+  return new PostgresDialect({ pool: typed(poolOf(config)), cursor: config.cursor });
 }
 
 interface Database<DB> {
@@ -40,15 +55,18 @@ function spellerOf(builder: Kysely<Record<string, Record<string, unknown>>>): Sp
     const { from, selections = [] } = builder.selectFrom(table).select(ids).toOperationNode();
     if (selections.length !== columns.length)
       throw misuse('a plugin in the config must not add to what a query selects');
-    const { schema, name } = tableName(from?.froms[0]);
-    const spelt = selections.map(({ selection }) => nameOf(expect(selection, 'AliasNode').node));
-    return { schema, table: name, columns: spelt };
+    const { schema, identifier } = (from?.froms[0] as TableNode).table;
+    const spelt = selections.map(
+      ({ selection }) =>
+        (((selection as AliasNode).node as RawNode).parameters[0] as IdentifierNode).name,
+    );
+    return { schema: schema?.name, table: identifier.name, columns: spelt };
   };
 }
 
 /**
  * A PostgreSQL database in which every query is checked against a policy. It takes Kysely's own
- * config. `DB` is the type of the tables, as for `Kysely<DB>`.
+ * config, or a `pool` in place of its `dialect`. `DB` is the type of the tables, as for `Kysely<DB>`.
  * @example
  * declare const dialect: import('kysely').Dialect;
  * const owner = ownedBy({ user: 'owner' });
@@ -57,40 +75,28 @@ function spellerOf(builder: Kysely<Record<string, Record<string, unknown>>>): Sp
  * });
  * const { db, view } = data.as(principal('user', 'ada'));
  */
-export function database<DB>(config: Config): Database<DB> {
-  checkOptions(config, ['dialect', 'plugins', 'log', 'allow', 'failure']);
-  const allowed = readAllowed(config.allow);
-  const engine = new Engine(
-    config,
-    config.failure === undefined ? NOBODY : formulaOf(config.failure),
-  );
+export function database<DB>(config: ConfigWithPool): Database<DB>;
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- `Parameters<typeof database>` stays this config
+export function database<DB>(config: Config): Database<DB>;
+export function database<DB>(config: Config | ConfigWithPool): Database<DB> {
+  checkOptions(config, ['dialect', 'plugins', 'log', 'cursor', ...POOL_OPTIONS, ...GUARD_OPTIONS]);
+  const settings = settingsOf(config);
+  const engine = new Engine({ ...config, dialect: dialectOf(config) });
   const { plugins } = engine;
   const builder = engine.builder<unknown>();
 
   function tables(policy: unknown): object {
-    const tables = readPolicy(policy, spellerOf(engine.builder()));
-    const unscoped: Handle = {
-      tables,
-      allowed,
-      viewer: undefined,
-      privilege: undefined,
-      isView: false,
-    };
+    const guard = new Guard(readPolicy(policy, spellerOf(engine.builder())), settings);
+    const compiler = new Compiler(guard.tables);
     return Object.freeze({
-      as(label: unknown, options: { readonly privilege?: unknown } = {}): object {
-        checkOptions(options, ['privilege']);
-        const viewer = formulaOf(label);
-        const grant =
-          options.privilege === undefined
-            ? undefined
-            : inside<Grant>('Privilege', options.privilege);
-        const handle = { tables, allowed, viewer, privilege: grant?.label, isView: false };
-        const db = engine.guarded<unknown>(handle);
-        const viewing = { handle, viewer, db, builder, plugins };
+      as(label: unknown, options?: object): object {
+        const access = { guard, compiler, handle: handleOf(label, options) };
+        const db = engine.guarded<unknown>(access);
+        const viewing = { access, db, builder, plugins };
         return { db, view: (build: unknown, given: unknown) => view(viewing, build, given) };
       },
-      unscoped: engine.guarded(unscoped),
-      verify: () => engine.unguarded((ask) => verify(ask, tables)),
+      unscoped: engine.guarded({ guard, compiler, handle: UNSCOPED }),
+      verify: () => engine.unguarded((ask) => guard.verify(ask)),
     });
   }
 

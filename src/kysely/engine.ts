@@ -9,16 +9,16 @@ import type {
   KyselyPlugin,
   QueryCompiler,
 } from 'kysely';
-import type { Ask } from '../database/catalog.js';
-import { databaseError, textField, unsupported } from '../database/errors.js';
-import type { Formula } from '../runtime/labels/formula.js';
+import type { Ask } from '../database/catalog/read.js';
+import { abortedTransaction, databaseError, textField, unsupported } from '../database/errors.js';
 import { expected, isObject, misuse } from '../runtime/plumbing/misuse.js';
 import { ordinaryFiber } from '../runtime/programs/monitor.js';
-import { askOn, Connection, Session, sessionOf } from './connection.js';
-import type { Settings } from './connection.js';
+import { Compiled } from './compiled.js';
+import type { Access } from './compiled.js';
+import { Connection, sessionOf } from './connection.js';
 import { Executor } from './executor.js';
-import { Compiled, planOf } from './plan.js';
-import type { Handle } from './plan.js';
+import { Mark } from './marks.js';
+import { askOn, Session } from './session.js';
 
 /** By name too, since a dialect may come with a copy of Kysely of its own. */
 function isPostgres(adapter: unknown): boolean {
@@ -30,6 +30,13 @@ function isPostgres(adapter: unknown): boolean {
   );
 }
 
+/** The server answers the commit of an aborted transaction with a rollback, and some drivers do not tell. */
+const isAborted = ({ real }: Session): Promise<boolean> =>
+  askOn(real)('select 1', []).then(
+    () => false,
+    () => true,
+  );
+
 const internal = (): never => {
   throw misuse('a guarded database makes its own connections');
 };
@@ -40,9 +47,9 @@ export class Engine {
   readonly #real: Kysely<unknown>;
   readonly #driver: Driver;
   readonly #dialect: Dialect;
-  readonly #settings: Settings;
+  readonly #log: Log | undefined;
 
-  constructor({ dialect, plugins = [], log }: KyselyConfig, failure: Formula) {
+  constructor({ dialect, plugins = [], log }: KyselyConfig) {
     if (!isObject(dialect) || typeof dialect.createAdapter !== 'function')
       expected('a Kysely dialect', dialect);
     const adapter = dialect.createAdapter();
@@ -53,7 +60,7 @@ export class Engine {
     }
     const [driver, compiler] = [dialect.createDriver(), dialect.createQueryCompiler()];
     this.plugins = [...plugins];
-    this.#settings = { log: log && new Log(log), failure };
+    this.#log = log && new Log(log);
     this.#dialect = {
       createAdapter: () => adapter,
       createDriver: internal,
@@ -96,17 +103,22 @@ export class Engine {
         const session = await sessionOf(connection);
         await driver.beginTransaction(session.real, settings);
         session.isInTransaction = true;
+        session.hasFailed = false;
       },
       commitTransaction: async (connection) => {
         const session = await sessionOf(connection);
+        const wasAborted = session.hasFailed && (await isAborted(session));
         try {
           await driver.commitTransaction(session.real);
         } catch (thrown) {
           // A deferred constraint quotes its row here. Kysely's own errors have no code, and no row.
-          throw textField(thrown, 'code') ? databaseError(thrown, this.#settings.failure) : thrown;
+          throw textField(thrown, 'code')
+            ? databaseError(thrown, session.access.guard.settings.failure)
+            : thrown;
         } finally {
           session.isInTransaction = false;
         }
+        if (wasAborted) throw abortedTransaction();
       },
       rollbackTransaction: async (connection) => {
         const session = await sessionOf(connection);
@@ -119,18 +131,22 @@ export class Engine {
     };
   }
 
-  #kysely<DB>(compiler: QueryCompiler, provider: Pick<Executor, 'provideConnection'>): Kysely<DB> {
+  #kysely<DB>(
+    compiler: QueryCompiler,
+    provider: Pick<Executor, 'provideConnection'>,
+    mark?: Mark,
+  ): Kysely<DB> {
     const dialect = this.#dialect;
-    const executor = new Executor(compiler, dialect.createAdapter(), provider, this.plugins);
+    const executor = new Executor(compiler, dialect.createAdapter(), provider, this.plugins, mark);
     return new Kysely<DB>({ config: { dialect }, dialect, driver: this.#driver, executor });
   }
 
-  guarded<DB>(handle: Handle): Kysely<DB> {
+  guarded<DB>(access: Access): Kysely<DB> {
     const lend = async <T>(
       real: DatabaseConnection,
       use: (connection: DatabaseConnection) => Promise<T>,
     ): Promise<T> => {
-      const session = new Session(real, handle, this.#settings);
+      const session = new Session(real, access, this.#log);
       try {
         return await use(new Connection(session));
       } finally {
@@ -138,13 +154,14 @@ export class Engine {
       }
     };
     return this.#kysely(
-      { compileQuery: (node, queryId) => new Compiled(planOf(handle, node), node, queryId) },
+      { compileQuery: (node, queryId) => new Compiled(access, node, queryId) },
       {
         provideConnection: (use, ...options) =>
           this.#real
             .getExecutor()
             .provideConnection((real) => lend(real, use), ...options) as never,
       },
+      new Mark(access.handle),
     );
   }
 

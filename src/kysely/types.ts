@@ -9,8 +9,8 @@ import type {
   SelectType,
   UpdateType,
 } from 'kysely';
-import type { ColumnRules, OwnedBy, TagsIn } from '../database/types.js';
-import type { Finding } from '../database/verify.js';
+import type { ColumnRules, OwnedBy, TagsIn } from '../database/policy/types.js';
+import type { Finding } from '../database/catalog/verify.js';
 import type { Labeled } from '../runtime/labeled/labeled.js';
 import type { Privilege } from '../runtime/programs/privilege.js';
 import type { FlowsTo, Label } from '../types/label.js';

@@ -1,18 +1,16 @@
 // The paper's `project`, for a database.
 import { sql } from 'kysely';
 import type { Compilable, Kysely, KyselyPlugin, QueryId, UnknownRow } from 'kysely';
+import { viewOf } from '../database/run/handles.js';
+import type { Scoped } from '../database/run/handles.js';
 import { asFailure } from '../runtime/labeled/error.js';
 import { contentsOf, toLabeledValue } from '../runtime/labeled/labeled.js';
-import type { Formula } from '../runtime/labels/formula.js';
-import { formulaOf } from '../runtime/labels/label.js';
-import { callback, checkOptions, expected, isObject } from '../runtime/plumbing/misuse.js';
-import { guardFlow, ordinaryFiber } from '../runtime/programs/monitor.js';
-import { Compiled, planOf } from './plan.js';
-import type { Handle } from './plan.js';
+import { callback, expected, isObject } from '../runtime/plumbing/misuse.js';
+import { Compiled } from './compiled.js';
+import type { Access } from './compiled.js';
 
 export interface Viewing {
-  readonly handle: Handle;
-  readonly viewer: Formula;
+  readonly access: Access & { readonly handle: Scoped };
   readonly db: Kysely<unknown>;
   readonly builder: Kysely<unknown>;
   /** Those of the config alone, which are trusted. Any other would see the rows in the clear. */
@@ -44,30 +42,16 @@ export async function view(
   build: unknown,
   options: unknown = {},
 ): Promise<unknown> {
-  const fiber = ordinaryFiber('view');
-  checkOptions(options, ['label', 'transaction']);
-  const { label, transaction = viewing.db } = options as {
-    label?: unknown;
-    transaction?: Kysely<unknown>;
-  };
+  const [handle, given] = viewOf(viewing.access.handle, options);
+  const transaction = (given === undefined ? viewing.db : given) as Kysely<unknown>;
   if (!has(transaction, 'withoutPlugins')) expected('a transaction of this database', transaction);
-  const viewer = label === undefined ? viewing.viewer : formulaOf(label);
-  guardFlow(
-    fiber,
-    viewer,
-    viewing.viewer,
-    'view',
-    undefined,
-    'choose a label that the viewer holds',
-  );
 
   const built = callback(build)(viewing.builder, parameter);
   if (!has(built, 'compile'))
     expected('a select query from the callback of view, without execute()', built);
   const { query, queryId } = (built as Compilable).compile();
-  const plan = planOf({ ...viewing.handle, viewer, isView: true }, query);
   const { rows } = await transaction
     .withoutPlugins()
-    .executeQuery<UnknownRow>(new Compiled(plan, query, queryId));
+    .executeQuery<UnknownRow>(new Compiled({ ...viewing.access, handle }, query, queryId));
   return transformed(rows[0]?.['outcome'], viewing.plugins, queryId);
 }

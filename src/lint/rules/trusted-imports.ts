@@ -2,7 +2,7 @@ import type { TSESLint } from '@typescript-eslint/utils';
 import { typeOnlyForm, unwrap } from '../ast.js';
 import type { ModuleLink, Node } from '../ast.js';
 
-const TRUSTED_ENTRY = /^typed-ifc\/(trusted|kysely|sealed)$/;
+const TRUSTED_ENTRY = /^typed-ifc\/(trusted|pg|kysely|sealed)$/;
 
 function textOf(expression: Node | null | undefined): string | undefined {
   const node = expression && unwrap(expression);

@@ -26,6 +26,10 @@ export class LIOError extends Error {
   declare readonly label: Label<Dynamic> | undefined;
   /** What the `code` option of the failing port picked, or the database's error code. */
   declare readonly code?: string | undefined;
+  /** The table that the database names in its error. */
+  declare readonly table?: string | undefined;
+  /** The constraint that the database names in its error. */
+  declare readonly constraint?: string | undefined;
 
   private constructor(key: unknown, details: Details) {
     if (key !== originals) throw misuse('only typed-ifc makes a LIOError; use LIO.throw(cause)');

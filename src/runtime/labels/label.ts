@@ -46,7 +46,7 @@ export const toDynamic = (f: Formula): Label<Dynamic> => toLabel(asDynamic(f));
 export function checkedName(name: unknown): string {
   if (typeof name !== 'string') expected('a string as the name', name);
   if (!name || name.includes(':')) {
-    throw misuse('a name must not be empty or hold a colon; for an id, use principal()');
+    throw misuse('a name must not be empty or hold a colon; for an id, use principal(family, id)');
   }
   return escapeName(name);
 }

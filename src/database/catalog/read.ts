@@ -1,0 +1,171 @@
+// The one query that reads the live schema: the policy's tables, and the functions and types.
+import { textField } from '../errors.js';
+import { arrayText } from '../parse/quote.js';
+import type { IdType } from '../policy/owners.js';
+import type { Tables } from '../policy/policy.js';
+import type { Allowed } from './allowed.js';
+
+/** Runs the guard's own SQL, unchecked. */
+export type Ask = (sql: string, parameters: readonly unknown[]) => Promise<readonly unknown[]>;
+
+/** The type of a column, below any domains. */
+export interface LiveType extends IdType {
+  /** As SQL, without its length or precision. */
+  readonly bare: string;
+  readonly sized: string;
+  /** Of a row type, or of an array of one. */
+  readonly fields?: readonly string[] | undefined;
+  /** Whether comparing it works for all values if it works for one. */
+  readonly isTame: boolean;
+  /** Zero for the default collation, or none. */
+  readonly collation: number;
+  /** Whether its collation takes only equal text for equal. */
+  readonly isDeterministic: boolean;
+}
+
+export interface LiveColumn extends LiveType {
+  readonly name: string;
+  readonly isGenerated: boolean;
+}
+
+export interface LiveTable {
+  /** Its `Table.sql`. */
+  readonly key: string;
+  readonly schema: string;
+  /** Whether its name alone finds it. */
+  readonly isVisible: boolean;
+  readonly isView: boolean;
+  readonly constraints: readonly string[];
+  readonly columns: readonly LiveColumn[];
+}
+
+/** The columns of a function's result, or the name of its one column, or that it depends on the call. */
+export type Result =
+  'any' | { readonly fields?: readonly string[] | undefined; readonly name?: string | undefined };
+
+/** All functions of one name. */
+export interface LiveFunction {
+  readonly name: string;
+  /** Whether those of `pg_catalog` are all immutable. It is absent if there is none. */
+  readonly builtIn?: boolean;
+  /** The same for those of other schemas. */
+  readonly custom?: boolean;
+  readonly isVolatile?: true;
+  readonly result?: Result;
+}
+
+export interface NamedType {
+  readonly schema: string;
+  readonly name: string;
+  readonly isVisible: boolean;
+  readonly isServed: boolean;
+  /** Whether a literal is checked against it only once a row needs the value. */
+  readonly isDomain: boolean;
+  readonly fields?: readonly string[];
+}
+
+export interface Live {
+  readonly tables?: readonly LiveTable[];
+  readonly functions?: readonly LiveFunction[];
+  readonly types?: readonly NamedType[];
+}
+
+/** The policy's tables, each under its `Table.sql`. */
+export const NAMED = `named as (select key, to_regclass(key)::oid as oid from unnest($1::text::text[]) as key)`;
+
+const fieldsOf = (type: string): string => `
+  (select json_agg(field.attname order by field.attnum) from pg_catalog.pg_attribute field
+   where field.attrelid = ${type}.typrelid and field.attnum > 0 and not field.attisdropped)`;
+
+/** Each column once for its own type, and once for each type below a domain. */
+const LAYERS = `layers as (
+  select attrelid, attnum, attname, attcollation, attgenerated, atttypid as type, atttypmod as size
+  from named join pg_catalog.pg_attribute on attrelid = named.oid and attnum > 0 and not attisdropped
+  union all select attrelid, attnum, attname, attcollation, attgenerated, typbasetype, greatest(size, typtypmod)
+  from layers join pg_catalog.pg_type on pg_type.oid = type and typtype = 'd')`;
+
+const COLUMNS = `columns as (
+  select attrelid, json_agg(json_build_object(
+    'name', attname, 'isGenerated', attgenerated <> '', 'isArray', item.oid <> own.oid,
+    'bare', format_type(type, -1), 'sized', format_type(type, size), 'fields', ${fieldsOf('item')},
+    'kind', case
+      when item.oid in ('text'::regtype, 'varchar'::regtype) and collisdeterministic then 'text'
+      when item.oid = any('{int2,int4,int8,uuid,numeric}'::regtype[]) then item.typname::text
+      when item.typtype = 'e' then 'enum'
+      when item.typtype = 'b' and item.typcategory = 'S' and item.typlen < 0 then 'string'
+      else 'other' end,
+    'isTame', case when item.oid = own.oid then own.typtype <> 'c' and own.oid <> 'json'::regtype
+      else item.typcategory in ('B', 'D', 'E', 'I', 'N', 'S', 'T') or item.typname in ('uuid', 'bytea', 'jsonb') end,
+    'collation', case when collname <> 'default' then attcollation::int8 else 0 end,
+    'isDeterministic', coalesce(collisdeterministic, true)) order by attnum) as list
+  from layers join pg_catalog.pg_type own on own.oid = type and own.typtype <> 'd'
+  join pg_catalog.pg_type item
+    on item.oid = case when own.typcategory = 'A' and own.typelem <> 0 then own.typelem else own.oid end
+  left join pg_catalog.pg_collation on pg_collation.oid = attcollation
+  group by attrelid)`;
+
+const TABLES = `
+  select json_agg(json_build_object(
+    'key', key, 'schema', nspname, 'isVisible', pg_table_is_visible(named.oid), 'isView', relkind = 'v',
+    'columns', coalesce(list, '[]'), 'constraints', array(
+      select conname from pg_catalog.pg_constraint where conrelid = named.oid
+      union select own.relname from pg_catalog.pg_index join pg_catalog.pg_class own on own.oid = indexrelid
+      where indrelid = named.oid order by 1)) order by key)
+  from named join pg_catalog.pg_class on pg_class.oid = named.oid
+  join pg_catalog.pg_namespace on pg_namespace.oid = relnamespace
+  left join columns on attrelid = named.oid`;
+
+const RESULT = `case
+  when proargmodes && '{o,b,t}' then (
+    select case when count(*) > 1
+        then json_build_object('fields', json_agg(coalesce(nullif(name, ''), 'column' || place) order by place))
+      when typtype = 'c' then json_build_object('fields', ${fieldsOf('pg_type')})
+      else json_build_object('name', nullif(min(name), '')) end::text
+    from (select name, row_number() over (order by number) as place
+      from unnest(proargmodes, proargnames) with ordinality as argument(mode, name, number)
+      where mode in ('o', 'b', 't')) as outputs)
+  when typtype = 'c' then json_build_object('fields', ${fieldsOf('pg_type')})::text
+  when typname in ('anyelement', 'anycompatible', 'anynonarray') then '"any"'
+  else '' end`;
+
+const FUNCTIONS = `
+  select json_agg(functions order by name) from (
+    select proname as name,
+      bool_and(provolatile = 'i') filter (where nspname = 'pg_catalog') as "builtIn",
+      bool_and(provolatile = 'i') filter (where nspname <> 'pg_catalog') as custom,
+      nullif(bool_or(provolatile = 'v'), false) as "isVolatile",
+      case when min(result) = max(result) then nullif(min(result), '') else '"any"' end::json as result
+    from (select proname, provolatile, nspname, ${RESULT} as result
+      from pg_catalog.pg_proc join pg_catalog.pg_namespace on pg_namespace.oid = pronamespace
+      join pg_catalog.pg_type on pg_type.oid = prorettype
+      where nspname = any(current_schemas(true)) or proname = any($2::text::text[]) offset 0) as each
+    group by proname) as functions`;
+
+const TYPES = `
+  select json_agg(json_build_object(
+    'schema', nspname, 'name', typname, 'isVisible', pg_type_is_visible(own.oid), 'isDomain', typtype = 'd',
+    'fields', ${fieldsOf('own')},
+    'isServed', typtype = 'e' or typrelid in (select oid from named where oid is not null)
+      or own.oid in (select type from layers) or typarray in (select type from layers)
+      or nspname = 'pg_catalog' and typtype in ('b', 'r', 'm') and typname !~ '^(reg(?!config)|aclitem|pg_(?!lsn))')
+    order by own.oid)
+  from pg_catalog.pg_type own join pg_catalog.pg_namespace on pg_namespace.oid = typnamespace
+  where (typcategory <> 'A' or typtype = 'd') and (typtype <> 'c' or typrelid in (select oid from named)
+    or own.oid in (select type from layers) or typarray in (select type from layers)
+    or typname = any($2::text::text[]))`;
+
+// As text, so that no setting of the driver changes it.
+const CATALOG = `with recursive ${NAMED}, ${LAYERS}, ${COLUMNS}
+  select json_strip_nulls(json_build_object(
+    'tables', (${TABLES}), 'functions', (${FUNCTIONS}), 'types', (${TYPES})))::text as catalog`;
+
+/** Gives a `Live` as JSON. A stand-in for a database, in a user's test, gives an empty one. */
+export async function readCatalog(
+  ask: Ask,
+  tables: Tables,
+  { functions, types }: Allowed,
+): Promise<string> {
+  const listed = [...functions, ...types].map((name) => name.slice(name.indexOf('.') + 1));
+  const [row] = await ask(CATALOG, [arrayText([...tables.keys()]), arrayText(listed)]);
+  return textField(row, 'catalog') ?? '{}';
+}

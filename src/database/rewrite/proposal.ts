@@ -1,0 +1,170 @@
+// The rows that an insert proposes. Where the owners of one are plain values, it is checked before
+// it is sent. Otherwise the check is made in `returning`, on every row as it was written.
+import type { Formula } from '../../runtime/labels/formula.js';
+import { WRITTEN } from '../check/write.js';
+import { labelIn } from '../flows.js';
+import type { Place } from '../flows.js';
+import { asText, ownerType, rowOf } from '../ids.js';
+import type { Row } from '../ids.js';
+import { allOf, bodyOf, cast, isSame, not, oneOf } from '../parse/nodes.js';
+import type { Condition } from '../parse/nodes.js';
+import { parseType } from '../parse/parser.js';
+import type { Known, Late } from '../planning.js';
+import { idsIn } from '../policy/owners.js';
+import type { IdType, Ids } from '../policy/owners.js';
+import { isOwnership } from '../policy/policy.js';
+import type { Column } from '../policy/policy.js';
+import { isConstant, isDefault, plainRows } from '../resolve/tree.js';
+import type { Expression, Insert } from '../resolve/tree.js';
+import { mayLand, secretUsed, staysInScope } from '../rules.js';
+import type { Check } from '../rules.js';
+import { expression } from './expression.js';
+import type { Rewriting } from './rewriting.js';
+
+type Values = readonly Expression[];
+
+const isCertain =
+  (type: IdType) =>
+  (value: unknown): boolean =>
+    idsIn(value, type) !== undefined;
+const idsAt =
+  (index: number, type: IdType): Late<Ids> =>
+  ({ values }) =>
+    idsIn(values[index], type) ?? [];
+const these = (ids: Ids): Known<Ids> => ({ key: JSON.stringify(ids), of: () => ids });
+
+export class Proposal {
+  readonly checks: Check[] = [];
+  readonly #rows: readonly Values[];
+  /** Whether a labeled value in it can be checked only once its row is written. */
+  #hasUnchecked = false;
+
+  constructor(
+    readonly rewriting: Rewriting,
+    readonly insert: Insert,
+  ) {
+    const { planning } = rewriting;
+    const { target, slots } = insert;
+    const written = rowOf(target.alias);
+    this.#rows = plainRows(insert.rows) ?? [];
+    if (this.#rows.length === 0)
+      this.checks.push(staysInScope(planning, target.table, 'insert', written));
+    const unchecked = new Map<Column, Values[]>();
+    for (const values of this.#rows) {
+      const row: Row = { ...written, ids: (column) => this.#ids(values, column) };
+      this.checks.push(staysInScope(planning, target.table, 'insert', row));
+      for (const { column } of slots) {
+        const checks = this.#labels(values, column).map((from) =>
+          mayLand(planning, from, column, row),
+        );
+        if (checks.every(({ holds }) => typeof holds === 'boolean')) this.checks.push(...checks);
+        else if (unchecked.has(column)) unchecked.get(column)?.push(values);
+        else unchecked.set(column, [values]);
+      }
+    }
+    for (const [column, rows] of unchecked) {
+      this.#hasUnchecked = true;
+      for (const check of this.#landings(column, rows, written, (from) =>
+        mayLand(planning, from, column, written),
+      ))
+        this.checks.push(check);
+    }
+  }
+
+  /** The value that a row gives to the whole of a column. */
+  #valueOf(values: Values, column: Column): Expression | undefined {
+    return values[
+      this.insert.slots.findIndex((slot) => slot.column === column && slot.steps.length === 0)
+    ];
+  }
+
+  #labels(values: Values, column: Column): Known<Formula>[] {
+    const inputs = this.insert.slots.flatMap((slot, place) =>
+      slot.column === column
+        ? (this.rewriting.checked.inputs.get(values[place] as Expression) ?? [])
+        : [],
+    );
+    return inputs.filter((input) => 'of' in input);
+  }
+
+  #ids(values: Values, column: Column): Known<Ids> | undefined {
+    const { planning } = this.rewriting;
+    const [value, type] = [this.#valueOf(values, column), ownerType(planning, column)];
+    if (value?.kind === 'parameter') {
+      const { index } = value;
+      return planning.isUsedOnce(index) && planning.tests(index, 'ids', isCertain(type))
+        ? { key: `$${index}`, of: idsAt(index, type) }
+        : undefined;
+    }
+    const { sval, ival, isnull } =
+      (value?.kind === 'operation' ? bodyOf(value.node, 'A_Const') : undefined) ?? {};
+    const ids = idsIn(isnull ? null : sval ? (sval.sval ?? '') : ival && (ival.ival ?? 0), type);
+    return ids && these(ids);
+  }
+
+  /** Whether `row` could have come from `values`, as far as its owners tell. */
+  #matches(values: Values, { label }: Column, row: Row): Condition {
+    const { rewriting } = this;
+    const tests = (isOwnership(label) ? label.owners : []).map(({ column }) => {
+      const [value, type] = [this.#valueOf(values, column), ownerType(rewriting.planning, column)];
+      if (!value || !isConstant(value)) return true;
+      const sized = rewriting.planning.once(`type ${type.sized}`, () => parseType(type.sized));
+      return isSame(
+        asText(row.sql(column), type),
+        asText(cast(expression(rewriting, value), sized), type),
+      );
+    });
+    return allOf(tests);
+  }
+
+  /**
+   * The checks on the value of `column` in `row`, which is one of the proposed rows. SQL does not say
+   * which, so each label counts in the rows that have the owners that it came with.
+   */
+  #landings(
+    column: Column,
+    among: readonly Values[],
+    row: Row,
+    land: (from: Place) => Check,
+  ): Check[] {
+    const byLabel = new Map<Known<Formula>, Set<Values>>();
+    for (const values of among)
+      for (const from of this.#labels(values, column))
+        byLabel.set(from, (byLabel.get(from) ?? new Set<Values>()).add(values));
+    const isOneOf = (rows: Iterable<Values>): Condition =>
+      oneOf(Array.from(rows, (values) => this.#matches(values, column, row)));
+    const checks = Array.from(byLabel, ([from, rows]) => ({ check: land(from), rows }));
+    const partial = checks.filter(
+      ({ check, rows }) => check.holds !== true && rows.size < this.#rows.length,
+    );
+    const [first] = partial;
+    return [
+      ...checks.map(({ check, rows }) =>
+        rows.size === this.#rows.length || check.holds === true
+          ? check
+          : { ...check, holds: oneOf([check.holds, not(isOneOf(rows))]) },
+      ),
+      // A trigger may have changed the owners, and a conflict gives a row that was not proposed.
+      ...(first
+        ? [
+            {
+              ...first.check,
+              holds: oneOf([allOf(partial.map(({ check }) => check.holds)), isOneOf(this.#rows)]),
+            },
+          ]
+        : []),
+    ];
+  }
+
+  /** The checks on `excluded.column`. */
+  landings(column: Column, land: (from: Place) => Check): Check[] {
+    const excluded = rowOf('excluded');
+    const isDefaulted = this.#rows.some((values) =>
+      isDefault(this.#valueOf(values, column) ?? { kind: 'position', index: 0 }),
+    );
+    if (!isDefaulted) return this.#landings(column, this.#rows, excluded, land);
+    // It may be generated from any other column, whose value must then be known to fit its own row.
+    if (this.#hasUnchecked) throw secretUsed(column, WRITTEN);
+    return [land(labelIn(excluded, column.label))];
+  }
+}

@@ -1,0 +1,71 @@
+// The fourth stage: from a checked statement to the tree that is sent, and the layout of its result.
+import type { Node } from 'libpg-query';
+import type { Checked } from '../check/check.js';
+import { rowOf } from '../ids.js';
+import { keyAt } from '../label/layout.js';
+import type { Field, Layout } from '../label/layout.js';
+import type { Condition } from '../parse/nodes.js';
+import type { Planning } from '../planning.js';
+import { isWrite } from '../resolve/tree.js';
+import type { Source, Statement } from '../resolve/tree.js';
+import { exists, existsInView, mayTouch } from '../rules.js';
+import type { Placement, Rewriting } from './rewriting.js';
+import { Risks } from './risks.js';
+import { query } from './select.js';
+import { change, insert } from './write.js';
+
+function filtersOf({ tables, writes }: Checked, planning: Planning): Map<Source, Condition> {
+  const kinds = new Map(Array.from(writes, ({ target, kind }) => [target, kind]));
+  const filters = new Map<Source, Condition>();
+  for (const source of tables) {
+    const { table, mentioned } = source;
+    const [kind, row] = [kinds.get(source), rowOf(source.alias)];
+    if (planning.isView) filters.set(source, existsInView(planning, table, row, mentioned));
+    else if (kind !== 'insert')
+      filters.set(
+        source,
+        kind ? mayTouch(planning, table, kind, row) : exists(planning, table, row),
+      );
+  }
+  return filters;
+}
+
+function statement(rewriting: Rewriting, own: Statement, placement: Placement = {}): Node {
+  if (!isWrite(own)) return { SelectStmt: query(rewriting, own, placement) };
+  return own.kind === 'insert'
+    ? insert(rewriting, own, placement)
+    : change(rewriting, own, placement);
+}
+
+/** The server names the columns of a `values` list itself. */
+const namesItself = (own: Statement): boolean =>
+  own.kind === 'set' ? namesItself(own.left) : own.kind === 'values';
+
+export function rewrite(checked: Checked, planning: Planning): [Node, Layout] {
+  const filters = filtersOf(checked, planning);
+  let { aliases } = checked;
+  const rewriting: Rewriting = {
+    planning,
+    checked,
+    filters,
+    risks: new Risks(planning),
+    hasHiddenRows: [...filters.values()].some((filter) => filter !== true),
+    walled: new Set(),
+    labels: new Map(),
+    newAlias: () => `t${++aliases}`,
+    query: (own, placement) => query(rewriting, own, placement),
+    statement: (own, placement) => statement(rewriting, own, placement),
+  };
+  let [fields, length]: [Field[], number] = [[], 0];
+  const node = statement(rewriting, checked.root, {
+    isResult: true,
+    onFields: (...found) => ([fields, length] = found),
+  });
+  const keys = Array.from({ length }, (_, index) =>
+    namesItself(checked.root) ? `column${index + 1}` : keyAt(index),
+  );
+  return [
+    node,
+    { fields, keys, labels: Array.from(rewriting.labels.values(), ({ source }) => source) },
+  ];
+}

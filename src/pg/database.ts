@@ -1,0 +1,55 @@
+import { POOL_OPTIONS, poolOf } from '../database/drivers/config.js';
+import type { AnyPool, PoolConfig } from '../database/drivers/config.js';
+import { asWritten, readPolicy } from '../database/policy/policy.js';
+import type { Checked, TablePolicy } from '../database/policy/types.js';
+import { Guard } from '../database/run/guard.js';
+import { GUARD_OPTIONS, handleOf, settingsOf, UNSCOPED } from '../database/run/handles.js';
+import type { GuardConfig } from '../database/run/handles.js';
+import { checkOptions } from '../runtime/plumbing/misuse.js';
+import { typed } from '../runtime/plumbing/seal.js';
+import { GuardedPool, view } from './handles.js';
+import { askOn } from './query.js';
+import type { GuardedDatabase } from './types.js';
+
+type AnyPolicy = Readonly<Record<string, TablePolicy<Record<string, unknown>>>>;
+
+interface Database<Pool> {
+  /** Takes the policy, in the names of SQL: a label for every column, and the scopes of every table. */
+  readonly tables: <const P extends AnyPolicy>(
+    policy: P & NoInfer<Checked<P, { [Table in keyof P]: P[Table]['columns'] }>>,
+  ) => GuardedDatabase<Pool>;
+}
+
+/**
+ * A PostgreSQL database in which every statement is checked against a policy.
+ * @example
+ * declare const pool: import('pg').Pool;
+ * const owner = ownedBy({ user: 'owner' });
+ * const data = database({ pool }).tables({
+ *   notes: { columns: { owner: Public, text: owner }, read: owner, write: owner },
+ * });
+ * const { db, view } = data.as(principal('user', 'ada'));
+ */
+export function database<Pool extends AnyPool>(
+  config: PoolConfig<Pool> & GuardConfig,
+): Database<Pool> {
+  checkOptions(config, [...POOL_OPTIONS, ...GUARD_OPTIONS]);
+  const [pool, settings] = [poolOf(config), settingsOf(config)];
+
+  function tables(policy: unknown): object {
+    const guard = new Guard(readPolicy(policy, asWritten), settings);
+    return Object.freeze({
+      as(label: unknown, options?: object): object {
+        const handle = handleOf(label, options);
+        return {
+          db: new GuardedPool(pool, guard, handle),
+          view: (...given: unknown[]) => view(pool, guard, handle, given),
+        };
+      },
+      unscoped: new GuardedPool(pool, guard, UNSCOPED),
+      verify: () => guard.verify(askOn(pool)),
+    });
+  }
+
+  return typed({ tables });
+}

@@ -1,0 +1,90 @@
+// The types of a handle for plain SQL. The compiler cannot read SQL, so a caller gives the type of a row.
+import type { Finding } from '../database/catalog/verify.js';
+import type { Parsers, Result } from '../database/drivers/pool.js';
+import type { Labeled } from '../runtime/labeled/labeled.js';
+import type { Privilege } from '../runtime/programs/privilege.js';
+import type { Label } from '../types/label.js';
+
+interface Config {
+  readonly text: string;
+  readonly values?: readonly unknown[];
+  readonly types?: Parsers;
+}
+
+/* eslint-disable @typescript-eslint/no-unnecessary-type-parameters -- as in `pg`'s own types */
+interface Queries {
+  query<Row = unknown[]>(
+    config: Config & { readonly rowMode: 'array' },
+    values?: readonly unknown[],
+  ): Promise<Result<Row>>;
+  query<Row = Record<string, unknown>>(
+    query: string | Config,
+    values?: readonly unknown[],
+  ): Promise<Result<Row>>;
+}
+/* eslint-enable @typescript-eslint/no-unnecessary-type-parameters */
+
+interface Cursors {
+  query<Cursor extends { readonly submit: unknown }>(cursor: Cursor): Cursor;
+}
+
+/** For a PGlite, whose users may not have `pg`'s types. */
+interface OwnPool extends Queries {
+  connect(): Promise<Cursors & Queries & { release(reason?: unknown): void }>;
+  end(): Promise<void>;
+}
+
+type Guarded<Pool> = Pool extends {
+  readonly query: unknown;
+  readonly connect: unknown;
+  readonly end: unknown;
+}
+  ? Pick<Pool, 'query' | 'connect' | 'end'>
+  : OwnPool;
+
+interface ViewOptions<L extends string> {
+  /** A lower label than the viewer's. The view sees what that label may see, and gives its result at it. */
+  readonly label?: Label<L>;
+  /** A client of any handle of this database. */
+  readonly transaction?: { readonly release: unknown };
+}
+
+/**
+ * What one request may do with the database. `Pool` is the type of the pool.
+ * @example
+ * type UserHandles = Handles<import('pg').Pool, `user:${string}`>;
+ * const titles = ({ db }: UserHandles) => db.query<{ title: string }>('select title from notes');
+ */
+export interface Handles<Pool, Viewer extends string> {
+  /** It has the shape of a `pg.Pool`. It sees only the viewer's rows, and gives secret columns labeled. */
+  readonly db: Guarded<Pool>;
+  /**
+   * Runs any select over just the rows whose mentioned columns the viewer may read. A value may be
+   * labeled. If the query fails, the result holds a delayed failure.
+   */
+  readonly view: <Row = Record<string, unknown>, L extends Viewer = Viewer>(
+    text: string,
+    values?: readonly unknown[],
+    options?: ViewOptions<L>,
+  ) => Promise<Labeled<L, Row[]>>;
+}
+
+/**
+ * A database under a policy. It is for trusted code: whoever holds it can act as any viewer.
+ * @example
+ * const forUser = <Pool>(data: GuardedDatabase<Pool>, id: string) => data.as(principal('user', id));
+ */
+export interface GuardedDatabase<Pool> {
+  /** The handles of one viewer: a user's principal, joined with those of their roles. */
+  readonly as: <Viewer extends string>(
+    viewer: Label<Viewer>,
+    options?: {
+      /** Lets `db` give new readers to the cells whose label it covers. */
+      readonly privilege?: Privilege<never>;
+    },
+  ) => Handles<Pool, Viewer>;
+  /** Reads and writes every row. Secret columns are labeled and checked all the same. */
+  readonly unscoped: Guarded<Pool>;
+  /** Rejects if the policy does not fit the live schema. Gives what a person should review. */
+  readonly verify: () => Promise<Finding[]>;
+}
