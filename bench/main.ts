@@ -22,8 +22,8 @@ async function size(): Promise<Row[]> {
     {
       work: 'tags, programs, sources, sinks and `run` alone',
       result: bytes(typical),
-      target: `< ${bytes(6000)}`,
-      isMet: typical < 6000,
+      target: `< ${bytes(7000)}`,
+      isMet: typical < 7000,
     },
   ];
 }

@@ -82,9 +82,15 @@ export function documentedExports(): Documented[] {
 }
 
 export function apiReference(exports: readonly Documented[]): Promise<string> {
+  // What several entries export is described once.
+  const firstOf = (item: Documented): Documented | undefined =>
+    exports.find(
+      ({ name, text, examples }) =>
+        name === item.name && text === item.text && examples[0] === item.examples[0],
+    );
   const sections = Object.keys(ENTRIES).map((entry) => {
     const items = exports
-      .filter((item) => item.entry === entry)
+      .filter((item) => item.entry === entry && firstOf(item) === item)
       .map(({ name, text, shape, examples }) =>
         [
           `### ${name}`,
@@ -92,7 +98,12 @@ export function apiReference(exports: readonly Documented[]): Promise<string> {
           `\`\`\`ts\n${examples.join('\n')}\n\`\`\``,
         ].join('\n\n'),
       );
-    return [`## \`${entry}\``, ...items].join('\n\n');
+    const shared = exports
+      .filter((item) => item.entry === entry && firstOf(item) !== item)
+      .map(({ name }) => `\`${name}\``);
+    const note =
+      shared.length > 0 ? [`It also has ${shared.join(', ')}, which are described above.`] : [];
+    return [`## \`${entry}\``, ...note, ...items].join('\n\n');
   });
   const intro =
     'The examples leave out their imports. `npm run docs` makes this page from the doc comments.';

@@ -1,8 +1,10 @@
-// Usage: npm run bench:database -- [queries | types]
+// Usage: npm run bench:database -- [sql | queries | planning | types]
+import { planningRows } from './planning.js';
 import { queryRows } from './queries.js';
+import { sqlRows } from './sql.js';
 import { typeRows } from './types.js';
 
-const PARTS = { queries: queryRows, types: typeRows };
+const PARTS = { sql: sqlRows, queries: queryRows, planning: planningRows, types: typeRows };
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown !== undefined)
@@ -12,7 +14,7 @@ for (const [name, measure] of Object.entries(PARTS)) {
   if (wanted.length > 0 && !wanted.includes(name)) continue;
   for (const { work, result, target = '', isMet } of await measure()) {
     console.log(
-      `${result.padStart(6)}  ${target.padEnd(7)} ${isMet ? 'met   ' : 'MISSED'}  ${work}`,
+      `${result.padStart(6)}  ${target.padEnd(7)} ${isMet === undefined ? '      ' : isMet ? 'met   ' : 'MISSED'}  ${work}`,
     );
   }
 }

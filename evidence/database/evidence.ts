@@ -1,143 +1,60 @@
-// Runs generated queries in rounds. A round picks a schema, a viewer and two worlds that look the
-// same to that viewer, runs the same queries on both, and once more under row-level security.
+// Runs generated statements in rounds. A round picks a schema, a viewer and two worlds that look the
+// same to that viewer, runs the same statements on both, and once more under row-level security.
 import { isDeepStrictEqual } from 'node:util';
-import { CompiledQuery, Kysely } from 'kysely';
-import type { Compilable, Dialect, LogEvent, QueryCreator, QueryResult } from 'kysely';
-import { anyOf, dynamic, flowsTo, join, label, labelOf, LIOError, principal, tag } from 'typed-ifc';
-import type { Dynamic, Label, Labeled } from 'typed-ifc';
-import { database } from 'typed-ifc/kysely';
-import type { GuardedDatabase } from 'typed-ifc/kysely';
-import { onAudit, privilege, reveal } from 'typed-ifc/trusted';
+import type pg from 'pg';
+import { anyOf, labelOf, LIOError } from 'typed-ifc';
+import { database } from 'typed-ifc/pg';
+import type { GuardedDatabase } from 'typed-ifc/pg';
+import { onAudit, privilege } from 'typed-ifc/trusted';
+import { caseOf, nameLabel, viewerLabel } from './cases.js';
+import type { Case, Round } from './cases.js';
 import { Dice } from './dice.js';
-import { Reads } from './reads.js';
-import type { Tables } from './reads.js';
-import { definitionOf, mayRead, policyOf, readersOf, SCHEMAS } from './schemas.js';
+import { FAILED, isLabeled, normal, observed, opened } from './outcomes.js';
+import type { Outcome } from './outcomes.js';
+import { definitionOf, policyOf, readersOf, SCHEMAS } from './schemas.js';
 import type { Row, Schema } from './schemas.js';
 import { worldsFor } from './worlds.js';
 import type { World } from './worlds.js';
-import { write } from './writes.js';
 
 const PER_ROUND = 100;
 
-type Names = readonly string[];
-
-function nameLabel(name: string): Label<Dynamic> {
-  const colon = name.indexOf(':');
-  return dynamic(
-    colon < 0
-      ? tag<never>(name as never)
-      : principal<never>(name.slice(0, colon) as never, name.slice(colon + 1)),
-  );
-}
-
-const viewerLabel = (names: Names): Label<Dynamic> => dynamic(join(...names.map(nameLabel)));
-
-const isLabeled = (value: unknown): value is Labeled<Dynamic, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && 'map' in value;
-
-/** Rewrites each labeled value. Rows come in any order, so arrays are sorted. */
-function normal(value: unknown, onLabeled: (cell: Labeled<Dynamic, unknown>) => unknown): unknown {
-  if (isLabeled(value)) return onLabeled(value);
-  if (Array.isArray(value))
-    return value.map((item) => JSON.stringify(normal(item, onLabeled))).sort();
-  if (typeof value !== 'object' || value === null)
-    return typeof value === 'bigint' ? Number(value) : value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, field]) => [key, normal(field, onLabeled)]),
-  );
-}
-
-function opened(cell: Labeled<Dynamic, unknown>): unknown {
-  try {
-    return normal(reveal(labelOf(cell), cell), opened);
-  } catch {
-    return FAILED;
-  }
-}
-const FAILED = 'a delayed failure';
-
-interface Round {
-  readonly schema: Schema;
-  readonly viewer: Names;
-  readonly worlds: readonly [World, World];
-}
-
-interface Case {
-  readonly kind: 'select' | 'view' | 'write';
-  /** Whose handle runs it. With none, `unscoped` does. */
-  readonly actor: Names | undefined;
-  readonly isPrivileged: boolean;
-  readonly build: (db: QueryCreator<Tables>, world: 0 | 1 | 'plain') => Compilable;
-}
-
-function caseOf(seed: number, { schema, viewer }: Round): Case {
-  const dice = new Dice(seed);
-  const kind = dice.one(['select', 'select', 'view', 'write', 'write'] as const);
-  const isOwn = dice.chance(kind === 'write' ? 50 : 80);
-  const actor = isOwn
-    ? viewer
-    : kind !== 'view' && dice.chance(50)
-      ? undefined
-      : dice.one(schema.viewers);
-  const names = schema.viewers.flat();
-  return {
-    kind,
-    actor,
-    // Another's privilege could show the viewer anything.
-    isPrivileged: isOwn && dice.chance(30),
-    build(db, world) {
-      const own = new Dice(~seed);
-      const plain = (type: string, number: number): unknown =>
-        type === 'int' ? number : String(number);
-      const secret = (type: string, among = names): unknown => {
-        const readers = own.some(2, () => own.one(among.length > 0 ? among : names));
-        const isHidden = !readers.some((name) => viewer.includes(name));
-        const value = plain(type, own.below(4) + (isHidden && world === 1 ? 1 : 0));
-        return world === 'plain' ? value : label(anyOf(...readers.map(nameLabel)), value);
-      };
-      const parameter = (type: string): unknown =>
-        own.chance(kind === 'view' ? 20 : 1)
-          ? secret(type, own.chance(90) ? [...(actor ?? [])] : names)
-          : plain(type, own.below(4));
-      const reads = new Reads(own, schema, db, kind === 'view' ? 60 : 6, parameter);
-      return kind === 'write' ? write(reads, secret) : reads.statement();
-    },
-  };
-}
-
-interface Outcome {
-  readonly result: unknown;
-  readonly error: unknown;
-  /** The tables after a write that succeeded. */
-  readonly state: World | undefined;
-  readonly events: readonly string[];
-  readonly log: readonly LogEvent[];
-}
-
 export type Tally = Record<string, number>;
 
-/** `dialect` must lend the same connection every time, to a superuser. */
+interface Rows {
+  readonly rows: Row[];
+  readonly rowCount: number | null;
+}
+
+/** The guard leaves out the column that the policy does not name, and row-level security does not. */
+const withoutUnnamed = (rows: Row[]): Row[] =>
+  JSON.parse(
+    JSON.stringify(rows, (key, value: unknown) => (key === 'unnamed' ? undefined : value)),
+  ) as Row[];
+
+/** `client` is a superuser's connection. */
 export class Laboratory {
   readonly tally: Tally = {};
-  readonly #plain: Kysely<Tables>;
-  readonly #guarded = new Map<Schema, GuardedDatabase<Tables, never>>();
-  #log: LogEvent[] = [];
+  readonly #guarded = new Map<Schema, GuardedDatabase<pg.Pool>>();
+  #sent: string[] = [];
 
   constructor(
-    dialect: Dialect,
+    readonly client: pg.ClientBase,
     readonly role = 'generated_tenant',
   ) {
-    this.#plain = new Kysely({ dialect });
-    const log = (event: LogEvent): void => void this.#log.push(event);
+    const query = (text: string, values: unknown[]): Promise<unknown> => {
+      this.#sent.push(text);
+      return client.query(text, values);
+    };
+    const pool = {
+      query,
+      connect: () => Promise.resolve({ query, release: () => undefined }),
+    } as unknown as pg.Pool;
     for (const schema of SCHEMAS)
-      this.#guarded.set(
-        schema,
-        database<Tables>({ dialect, log }).tables(policyOf(schema) as never),
-      );
+      this.#guarded.set(schema, database({ pool }).tables(policyOf(schema) as never));
   }
 
-  async #sql(text: string, parameters: unknown[] = []): Promise<Row[]> {
-    return (await this.#plain.executeQuery<Row>(CompiledQuery.raw(text, parameters))).rows;
+  async #sql(text: string, values: unknown[] = []): Promise<Row[]> {
+    return (await this.client.query<Row>(text, values)).rows;
   }
 
   async create(): Promise<void> {
@@ -146,8 +63,10 @@ export class Laboratory {
     await this.#sql(`create role ${this.role}`);
     // Nested subqueries look dear to the planner, and compiling them takes longer than they do.
     await this.#sql('set jit = off');
-    for (const schema of SCHEMAS)
+    for (const [schema, data] of this.#guarded) {
       for (const text of definitionOf(schema, this.role)) await this.#sql(text);
+      await data.unscoped.query('select');
+    }
   }
 
   async #load(world: World): Promise<void> {
@@ -170,7 +89,7 @@ export class Laboratory {
 
   async #outcome({ schema }: Round, { kind }: Case, run: () => Promise<unknown>): Promise<Outcome> {
     const events: string[] = [];
-    const log = (this.#log = []);
+    const sent = (this.#sent = []);
     const stop = onAudit((event) => events.push(`${event.kind} ${event.operation}`));
     if (kind === 'write') await this.#sql('begin');
     let [result, error, state]: [unknown?, unknown?, World?] = [];
@@ -182,7 +101,7 @@ export class Laboratory {
     }
     stop();
     if (kind === 'write') await this.#sql('rollback');
-    return { result, error, state, events, log };
+    return { result, error, state, events, sent };
   }
 
   #underGuard(round: Round, test: Case, world: 0 | 1): Promise<Outcome> {
@@ -191,21 +110,22 @@ export class Laboratory {
     const actor = test.actor && viewerLabel(test.actor);
     const handles =
       actor && data.as(actor, test.isPrivileged ? { privilege: privilege(actor) } : {});
-    const db = (handles?.db ?? data.unscoped) as unknown as Kysely<Tables>;
-    return this.#outcome(round, test, async () =>
-      test.kind === 'view'
-        ? handles?.view((q) => test.build(q as never, world))
-        : db.executeQuery(test.build(db, world)),
-    );
+    const { text, values } = test.build(world);
+    return this.#outcome(round, test, async () => {
+      if (test.kind === 'view') return handles?.view(text, values);
+      const { rows, rowCount } = await (handles?.db ?? data.unscoped).query<Row>(text, [...values]);
+      return { rows, rowCount };
+    });
   }
 
   #underSecurity(round: Round, test: Case): Promise<Outcome> {
     return this.#outcome(round, test, async () => {
       const become = `select set_config('test.viewer', $1, false), set_config('role', $2, false)`;
       await this.#sql(become, [JSON.stringify(test.actor ?? []), test.actor ? this.role : 'none']);
-      const result = await this.#plain.executeQuery(test.build(this.#plain, 'plain'));
+      const { text, values } = test.build('plain');
+      const { rows, rowCount } = await this.client.query<Row>(text, [...values]);
       if (test.kind === 'write') await this.#sql('reset role');
-      return result;
+      return { rows: withoutUnnamed(rows), rowCount };
     });
   }
 
@@ -213,7 +133,7 @@ export class Laboratory {
     this.tally[what] = (this.tally[what] ?? 0) + 1;
   }
 
-  /** Runs the queries of these seeds, and throws at the first that shows a fault. */
+  /** Runs the statements of these seeds, and throws at the first that shows a fault. */
   async run(firstSeed: number, count: number, progress?: (done: number) => void): Promise<Tally> {
     for (let done = 0; done < count; done += PER_ROUND) {
       await this.#round(firstSeed + done, Math.min(PER_ROUND, count - done));
@@ -242,23 +162,27 @@ export class Laboratory {
       const fault =
         this.#interference(round, first, second) ??
         this.#mistake(round, test, first) ??
-        (oracle && this.#disagreement(round, first, oracle));
+        (oracle && this.#disagreement(round, test, first, oracle));
       this.#count(`${test.kind}s ${verdictOf(first)}`);
       if (!fault) continue;
-      const { sql, parameters } = test.build(this.#plain, 0).compile();
-      const details = { viewer, actor: test.actor, sql, parameters, sent: first.log[0]?.query.sql };
       const outcomes = [first, second, oracle].map(
         (outcome) => outcome && [normal(outcome.result, opened), String(outcome.error)],
       );
+      const details = {
+        viewer,
+        actor: test.actor,
+        ...test.build('plain'),
+        sent: first.sent,
+        outcomes,
+      };
       throw new Error(
-        `Query ${index} of the round with seed ${firstSeed}: ${fault}.\n${JSON.stringify({ ...details, outcomes }, undefined, 1)}`,
+        `Statement ${index} of the round with seed ${firstSeed}: ${fault}.\n${JSON.stringify(details, undefined, 1)}`,
       );
     }
   }
 
   #interference(round: Round, first: Outcome, second: Outcome): string | undefined {
-    const [a, b] = [observed(round, first), observed(round, second)];
-    if (isDeepStrictEqual(a, b)) return undefined;
+    if (isDeepStrictEqual(observed(round, first), observed(round, second))) return undefined;
     // A write releases only whether it failed, and how. A look-up may change any result.
     const released = (what: string): boolean => first.events.includes(`release ${what}`);
     if (!released('lookup') && !(released('write') && (first.error ?? second.error)))
@@ -268,8 +192,11 @@ export class Laboratory {
   }
 
   /** What is wrong on its face: a false label, or a failure on a row that should not exist. */
-  #mistake({ schema, viewer, worlds }: Round, test: Case, outcome: Outcome): string | undefined {
-    const { error, result } = outcome;
+  #mistake(
+    { schema, viewer, worlds }: Round,
+    test: Case,
+    { error, result }: Outcome,
+  ): string | undefined {
     if (error !== undefined && !(error instanceof LIOError)) return 'an error is no LIOError';
     const isSound =
       test.kind === 'view'
@@ -297,7 +224,12 @@ export class Laboratory {
     return fault;
   }
 
-  #disagreement({ worlds }: Round, guarded: Outcome, oracle: Outcome): string | undefined {
+  #disagreement(
+    { worlds }: Round,
+    test: Case,
+    guarded: Outcome,
+    oracle: Outcome,
+  ): string | undefined {
     const codes = [guarded, oracle].map(
       ({ error }) => (error as { code?: string } | undefined)?.code,
     );
@@ -310,18 +242,16 @@ export class Laboratory {
         : 'row-level security refuses it';
     // A handle that could never write this table is refused even if there is no row to write.
     const isIdle =
-      (oracle.result as QueryResult<Row>).numAffectedRows === 0n && guarded.log.length === 0;
+      isDeepStrictEqual(oracle.state, worlds[0]) &&
+      guarded.events.some((event) => /^refusal (insert|update)/.test(event));
     // Row-level security tries an upsert's own condition on a row outside the scope, and the guard does not.
-    const query = guarded.log[0]?.query.query;
     const isSpared =
-      codes[0] === '23505' &&
-      query?.kind === 'InsertQueryNode' &&
-      query.onConflict?.updateWhere !== undefined;
-    if (guarded.error) return isIdle || isSpared ? undefined : 'row-level security allows it';
-    const seen = ({ result, state }: Outcome): unknown => {
-      const { rows, numAffectedRows } = result as QueryResult<Row>;
-      return [normal(rows, opened), numAffectedRows, state];
-    };
+      codes[0] === '23505' && test.build('plain').text.includes('where /* its own */');
+    if (guarded.error)
+      return (isIdle && guarded.sent.length === 0) || isSpared
+        ? undefined
+        : 'row-level security allows it';
+    const seen = ({ result, state }: Outcome): unknown => [normal(result, opened), state];
     return isDeepStrictEqual(seen(guarded), seen(oracle))
       ? undefined
       : 'row-level security gives another result';
@@ -329,53 +259,19 @@ export class Laboratory {
 }
 
 /** Row-level security also refuses a proposed row that a conflict keeps from being inserted. */
-const isQuietUpsert = ({ log }: Outcome): boolean =>
-  /on conflict.* as checked$/s.test(log[0]?.query.sql ?? '');
+const isQuietUpsert = ({ sent }: Outcome): boolean =>
+  /on conflict.* as "checked"/s.test(sent[0] ?? '');
 
-const isRefusedForLabels = ({ events }: Outcome): boolean =>
-  events.some((event) => /^refusal (query|write|relabel)/.test(event));
+const isRefusedForLabels = ({ error }: Outcome): boolean =>
+  error instanceof LIOError &&
+  error.kind === 'ifc' &&
+  /is secret|may not flow|new reader|reads a secret/.test(error.message);
 
 function verdictOf({ error, result }: Outcome): string {
   if (error) return error instanceof LIOError && error.kind === 'ifc' ? 'refused' : 'that failed';
   if (isLabeled(result))
     return isDeepStrictEqual(opened(result), []) ? 'with no rows' : 'with rows';
-  const { rows, numAffectedRows } = result as QueryResult<Row>;
-  return rows.length > 0 || numAffectedRows ? 'with rows' : 'with no rows';
-}
-
-/** All that ordinary code and the viewer get: the result, the error, the log, and what is stored. */
-function observed(
-  { schema, viewer }: Round,
-  { result, error, state, events, log }: Outcome,
-): unknown {
-  const observer = viewerLabel(viewer);
-  const seen = (cell: Labeled<Dynamic, unknown>): unknown => [
-    String(labelOf(cell)),
-    flowsTo(labelOf(cell), observer) && opened(cell),
-  ];
-  const failure = (thrown: unknown): unknown =>
-    thrown && [
-      (thrown as Error).message,
-      normal({ ...thrown, label: undefined, cause: (thrown as Error).cause }, seen),
-    ];
-  const stored = Object.entries(state ?? {}).map(([name, rows]) =>
-    rows.map((row) =>
-      Object.entries(schema.tables[name]?.columns ?? {}).map(
-        ([key, { label: rule }]) => mayRead(viewer, rule, row) && row[key],
-      ),
-    ),
-  );
-  return {
-    result: normal(result, seen),
-    error: failure(error),
-    stored,
-    events: events.filter((event) => event !== 'failure view'),
-    log: log.map(({ level, query }) => [
-      level,
-      query.sql,
-      query.parameters.map((value) => normal(value, seen)),
-    ]),
-  };
+  return (result as Rows).rowCount ? 'with rows' : 'with no rows';
 }
 
 export const describeTally = (tally: Tally): string =>

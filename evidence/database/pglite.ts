@@ -1,4 +1,4 @@
-// The dialect that the manual shows: Kysely's own, over a pool that lends PGlite's one connection.
+// Kysely's own dialect, over a pool that lends PGlite's one connection and notes what it is sent.
 import type { PGlite } from '@electric-sql/pglite';
 import { PostgresDialect } from 'kysely';
 import type { PostgresPool } from 'kysely';

@@ -1,359 +1,310 @@
-// Writes selects at random. They are well typed, and their results do not depend on the plan.
-// They pay no heed to labels but for how often they use a secret column.
-import { expressionBuilder, sql } from 'kysely';
-import type {
-  Expression,
-  ExpressionWrapper,
-  QueryCreator,
-  SelectQueryBuilder,
-  SqlBool,
-} from 'kysely';
-import { jsonArrayFrom, jsonBuildObject, jsonObjectFrom } from 'kysely/helpers/postgres';
-import type { Dice } from './dice.js';
-import type { Column, Row, Schema } from './schemas.js';
-
-export type Tables = Record<string, Row>;
-export type Select = SelectQueryBuilder<Tables, string, Row>;
-export type Value = Expression<unknown>;
-type Type = 'int' | 'text';
-
-export interface Named {
-  readonly name: string;
-  readonly type: Column['type'] | 'id' | 'json';
-  readonly isSecret: boolean;
-  readonly isLookup?: boolean | undefined;
-}
-
-export interface Source {
-  readonly alias: string;
-  readonly columns: readonly Named[];
-}
-
-/** Each level of sources, innermost first. */
-export type Scope = readonly (readonly Source[])[];
+// Writes selects at random, as SQL text. Their results do not depend on the plan.
+import { Values } from './values.js';
+import type { From, Named, Scope, Source, Type } from './values.js';
 
 export interface Built {
-  readonly query: Select;
+  readonly sql: string;
   readonly columns: readonly Named[];
 }
 
-export const eb = expressionBuilder<Tables, string>();
+type Output = [sql: string, column: Omit<Named, 'name'>];
 
-export class Reads {
-  #names = 0;
-  readonly #ctes = new Map<string, readonly Named[]>();
+const JSON_COLUMN = { type: 'json', isSecret: true } as const;
+const NUMBER = { type: 'int', isSecret: false } as const;
 
-  constructor(
-    readonly dice: Dice,
-    readonly schema: Schema,
-    readonly db: QueryCreator<Tables>,
-    /** In percent: how often an expression may take a secret column. */
-    readonly daring: number,
-    /** Gives a parameter, which may be labeled. */
-    readonly parameter: (type: Type) => unknown,
-  ) {}
+export class Reads extends Values {
+  readonly ctes = new Map<string, readonly Named[]>();
 
-  name(prefix: string): string {
-    return `${prefix}${++this.#names}`;
+  #table(): string {
+    return this.dice.one(Object.keys(this.schema.tables).filter((name) => !this.ctes.has(name)));
   }
 
-  columnsOf(table: string): Named[] {
-    return Object.entries(this.schema.tables[table]?.columns ?? {}).map(
-      ([name, { type, family, label, isLookup }]) => ({
-        name,
-        // Every text in an expression must be a number, and these ids are not.
-        type: family && type === 'text' ? 'id' : type,
-        isSecret: label !== undefined,
-        isLookup,
-      }),
-    );
-  }
-
-  /** A column of the scope, without its table where that names the same one. */
-  column(
-    scope: Scope,
-    fits: (column: Named) => boolean,
-  ): [reference: string, column: Named] | undefined {
-    const all = scope.flatMap((level) =>
-      level.flatMap(({ alias, columns }) =>
-        columns.filter(fits).map((column) => ({ level, alias, column })),
-      ),
-    );
-    if (all.length === 0) return undefined;
-    const { level, alias, column } = this.dice.one(all);
-    const count = (sources: readonly Source[]): number =>
-      sources.flatMap(({ columns }) => columns).filter(({ name }) => name === column.name).length;
-    const isClear = scope.find((sources) => count(sources) > 0) === level && count(level) === 1;
-    return [isClear && this.dice.chance(40) ? column.name : `${alias}.${column.name}`, column];
-  }
-
-  #operand(scope: Scope, type: Type): Value {
-    const mayBeSecret = this.dice.chance(this.daring);
-    const [reference] =
-      this.column(scope, (column) => column.type === type && (mayBeSecret || !column.isSecret)) ??
-      [];
-    if (!reference) return this.#constant(type);
-    return this.dice.chance(15) ? sql.raw(reference) : eb.ref(reference);
-  }
-
-  #constant(type: Type): Value {
-    return eb.cast(eb.val(this.parameter(type)), type === 'int' ? 'integer' : 'text');
-  }
-
-  value(scope: Scope, type: Type, depth: number): Value {
-    const { dice } = this;
-    if (depth <= 0) return this.#operand(scope, type);
-    const of = (wanted: Type): Value => this.value(scope, wanted, depth - 1);
-    const isInt = type === 'int';
-    return dice.run<Value>(
-      [6, () => this.#operand(scope, type)],
-      [1, () => this.#constant(type)],
-      [3, () => (isInt ? sql`(${of('text')})::int` : eb.cast(of('int'), 'text'))],
-      [
-        1,
-        () => (isInt ? sql`(${of('int')} % 7 + ${of('int')} % 7)` : eb.fn('lower', [of('text')])),
-      ],
-      [1, () => (isInt ? eb.fn('length', [of('text')]) : eb.fn('left', [of('text'), eb.lit(3)]))],
-      [1, () => eb.fn.coalesce(of(type), of(type))],
-      [
-        1,
-        () =>
-          eb
-            .case()
-            .when(this.condition(scope, depth - 1))
-            .then(of(type))
-            .else(of(type))
-            .end(),
-      ],
-      [1, () => this.#aggregated(scope, type, depth - 1)],
-    );
-  }
-
-  #aggregated(outer: Scope, type: Type, depth: number): Value {
-    const { query, scope } = this.from(outer, depth);
-    // An aggregate over outer columns alone would belong to the outer query.
-    const own = this.value(scope.slice(0, 1), type, depth);
-    return query.select(
-      (type === 'int' && this.dice.chance(50) ? eb.fn.countAll() : eb.fn.max(own)).as('x'),
-    );
-  }
-
-  condition(scope: Scope, depth: number): Expression<SqlBool> {
-    const { dice } = this;
-    const type = dice.one<Type>(['int', 'int', 'text']);
-    const of = (wanted = type): ExpressionWrapper<Tables, string, unknown> =>
-      eb.parens(this.value(scope, wanted, depth));
-    const next = (): Expression<SqlBool> => this.condition(scope, depth - 1);
-    const deep = depth > 0 ? 1 : 0;
-    return dice.run<Expression<SqlBool>>(
-      [
-        5,
-        () => eb(of(), dice.one(['=', '<>', '<', '>=', '>=', 'is distinct from'] as const), of()),
-      ],
-      [3, () => eb(of('int'), '>=', this.parameter('int'))],
-      [1, () => eb(of(), 'in', [this.parameter(type), this.parameter(type)])],
-      [1, () => eb(of(), dice.one(['is', 'is not'] as const), null)],
-      [1, () => eb(of('text'), 'not like', dice.one(['1%', '%0%', 'hid%\\', 'out%\\']))],
-      [1, () => this.#lookup(scope) ?? eb.lit(true)],
-      [deep, () => eb.or([next(), next()])],
-      [deep, () => eb.and([next(), next()])],
-      [deep, () => eb.not(eb.parens(next()))],
-      [deep, () => eb.exists(this.from(scope, depth - 1).query.selectAll())],
-      [
-        deep,
-        () => eb(of(), dice.one(['in', 'not in'] as const), this.#single(scope, type, depth - 1)),
-      ],
-    );
-  }
-
-  #lookup(scope: Scope): Expression<SqlBool> | undefined {
-    const [reference] = this.column(scope, ({ isLookup }) => isLookup === true) ?? [];
-    return reference
-      ? eb(reference, '=', this.dice.one(['1000', '1002', '1', 'hidden']))
-      : undefined;
-  }
-
-  #single(outer: Scope, type: Type, depth: number): Select {
-    const { query, scope } = this.from(outer, depth);
-    return query.select(eb.parens(this.value(scope, type, 1)).as('x'));
-  }
-
-  #source(outer: Scope, depth: number): [item: never, source: Source] {
-    const tables = Object.keys(this.schema.tables);
-    // Now and then, the alias of one table is the name of another.
-    const taken = outer.flat().map(({ alias }) => alias);
-    const borrowed = this.dice.one(tables);
-    const alias = this.dice.chance(10) && !taken.includes(borrowed) ? borrowed : this.name('s');
-    if (depth > 0 && this.dice.chance(25)) {
-      const { query, columns } = this.select(outer.slice(1), depth - 1);
-      return [query.as(alias) as never, { alias, columns }];
-    }
-    const name = this.dice.one([...tables, ...this.#ctes.keys(), ...this.#ctes.keys()]);
+  /** Its first columns may swap their names, or take that of another table's owner. */
+  #aliased(sql: string, alias: string, given: readonly Named[]): [sql: string, source: Source] {
+    const { dice, spell } = this;
+    const start = `${sql}${dice.one([' as ', ' '])}${spell.name(alias)}`;
+    if (!dice.chance(15)) return [start, { alias, columns: given }];
+    const names = given.map(({ name }) => name);
+    const shift = 1 + dice.below(names.length);
+    const columns = given.map((column, index) => ({
+      ...column,
+      name: names[(index + shift) % names.length] ?? '',
+    }));
     return [
-      `${name} as ${alias}` as never,
-      { alias, columns: this.#ctes.get(name) ?? this.columnsOf(name) },
+      `${start}(${columns.map(({ name }) => spell.name(name)).join(', ')})`,
+      { alias, columns },
     ];
   }
 
-  /** A query with its `from`, joins and `where`. */
-  from(outer: Scope, depth: number): { query: Select; scope: Scope } {
+  #source(outer: Scope, depth: number): [sql: string, source: Source] {
+    const { dice } = this;
+    const tables = Object.keys(this.schema.tables);
+    // Now and then, the alias of one table is the name of another, or one that the guard uses.
+    const taken = outer.flat().map(({ alias }) => alias);
+    const borrowed = dice.one([...tables, 't1', 't2']);
+    const alias = dice.chance(15) && !taken.includes(borrowed) ? borrowed : this.name('s');
+    if (depth > 0 && dice.chance(25)) {
+      const { sql, columns } = this.select(outer.slice(1), depth - 1);
+      return this.#aliased(`(${sql})`, alias, columns);
+    }
+    if (dice.chance(4)) {
+      const item = dice.one([
+        'generate_series(1, 3) with ordinality',
+        'unnest(array[1, 2], array[3])',
+        '(values (1, 2), (2, 2))',
+      ]);
+      return [`${item} ${alias}(n, o)`, { alias, columns: [{ ...NUMBER, name: 'n' }] }];
+    }
+    const name = dice.one([...tables, ...this.ctes.keys(), ...this.ctes.keys()]);
+    const cte = this.ctes.get(name);
+    const schema = !cte && dice.chance(10) ? `${this.schema.name}.` : '';
+    return this.#aliased(schema + this.spell.name(name), alias, cte ?? this.columnsOf(name));
+  }
+
+  #join(sources: Source[], scope: Scope, depth: number): string {
+    const { dice } = this;
+    const kind = dice.one([
+      'join',
+      'left join',
+      'left join',
+      'right join',
+      'full join',
+      'left join lateral',
+    ]);
+    const isKey = ({ type, isSecret }: Named): boolean => type === 'int' && !isSecret;
+    const shared = sources.length === 1 ? sources[0]?.columns.find(isKey) : undefined;
+    const alias = this.name('s');
+    if (shared && !kind.endsWith('lateral') && dice.chance(25)) {
+      const table = this.#table();
+      const column = dice.one(this.columnsOf(table));
+      const columns = [shared, { ...column, name: this.name('c') }];
+      sources.push({ alias, columns });
+      const item = `(select rank, ${column.name} from ${table}) ${alias}(${columns.map(({ name }) => name).join()})`;
+      return dice.chance(50)
+        ? ` natural ${kind} ${item}`
+        : ` ${kind} ${item} using (${this.spell.name(shared.name)})`;
+    }
+    const lateral = kind.endsWith('lateral') ? this.select(scope, 0) : undefined;
+    const [item, joined] = lateral
+      ? this.#aliased(`(${lateral.sql})`, alias, lateral.columns)
+      : this.#source(scope, depth);
+    const [left, right] = [dice.one(sources), joined].map(
+      (side) => this.column([[side]], isKey, false)?.[0],
+    );
+    sources.push(joined);
+    const more = kind !== 'full join' && dice.chance(30) ? ` and ${this.condition(scope, 1)}` : '';
+    const code = this.column(
+      [[joined]],
+      ({ name, isSecret, type }) => name === 'code' && type === 'text' && !isSecret,
+      false,
+    )?.[0];
+    const equal =
+      left && right ? `${left} = ${code && dice.chance(20) ? `${code}::int` : right}` : 'true';
+    return ` ${kind} ${item}${this.spell.gap()}on ${equal}${more}`;
+  }
+
+  from(outer: Scope, depth: number): From {
     const { dice } = this;
     const sources: Source[] = [];
     const scope = [sources, ...outer];
     const [first, source] = this.#source(scope, depth);
     sources.push(source);
-    let query = this.db.selectFrom(first) as Select;
-    while (sources.length < 3 && dice.chance(outer.length > 0 ? 12 : 35)) {
-      const kind = dice.one([
-        'innerJoin',
-        'leftJoin',
-        'leftJoin',
-        'rightJoin',
-        'fullJoin',
-        'leftJoinLateral',
-      ] as const);
-      const lateral = kind === 'leftJoinLateral' ? this.select(scope, 0) : undefined;
-      const alias = this.name('s');
-      const [item, joined] = lateral
-        ? [lateral.query.as(alias) as never, { alias, columns: lateral.columns }]
-        : this.#source(scope, depth);
-      const key = (side: readonly Source[]): Value | undefined => {
-        const [reference] =
-          this.column([side, side], ({ type, isSecret }) => type === 'int' && !isSecret) ?? [];
-        return reference === undefined
-          ? reference
-          : eb.ref(reference.includes('.') ? reference : `${side[0]?.alias}.${reference}`);
-      };
-      const [left, right] = [key([dice.one(sources)]), key([joined])];
-      sources.push(joined);
-      const equal = left && right ? eb(left, '=', right) : eb.lit(true);
-      const more = kind !== 'fullJoin' && dice.chance(30) ? this.condition(scope, 1) : undefined;
-      query = query[kind as 'innerJoin'](item, (on) =>
-        more ? on.on(equal).on(more) : on.on(equal),
-      ) as Select;
-    }
-    while (dice.chance(45))
-      query = query.where(
-        this.condition(scope, Math.min(depth, 1) + dice.below(2) * Math.min(depth, 1)),
-      );
-    return { query, scope };
+    let sql = `from${this.spell.gap()}${first}`;
+    while (sources.length < 3 && dice.chance(outer.length > 0 ? 12 : 35))
+      sql += this.#join(sources, scope, depth);
+    for (let word = 'where'; dice.chance(45); word = 'and')
+      sql += `${this.spell.gap()}${word} ${this.condition(scope, (1 + dice.below(2)) * Math.min(depth, 1))}`;
+    return { sql, scope };
+  }
+
+  #cell(scope: Scope): Output {
+    const wantsSecret = this.dice.chance(50);
+    return this.column(scope, ({ isSecret }) => isSecret === wantsSecret) ?? ['1', NUMBER];
   }
 
   /** One thing to select, where secret columns are welcome. */
-  output(scope: Scope, depth: number): [Value, Omit<Named, 'name'>] {
+  output(scope: Scope, depth: number, mayHaveWindow = true): Output {
     const { dice } = this;
-    const json = { type: 'json', isSecret: true } as const;
-    const cell = (): [Value, Omit<Named, 'name'>] => {
-      const wantsSecret = dice.chance(50);
-      const [reference, column] =
-        this.column(scope, ({ isSecret }) => isSecret === wantsSecret) ?? [];
-      return reference && column
-        ? [eb.ref(reference), column]
-        : [eb.lit(1), { type: 'int', isSecret: false }];
-    };
+    const cell = (): string => this.#cell(scope)[0];
     const type = dice.one<Type>(['int', 'text']);
+    const json = dice.one(['json', 'jsonb']);
     const deep = depth > 0 ? 1 : 0;
-    return dice.run<[Value, Omit<Named, 'name'>]>(
-      [10, cell],
-      [3, () => [this.value(scope, type, depth), { type, isSecret: false }]],
-      [deep, () => [jsonArrayFrom(this.select(scope, depth - 1).query), json]],
-      [deep, () => [jsonObjectFrom(this.#first(scope)), json]],
-      [1, () => [jsonBuildObject({ a: cell()[0], b: cell()[0] }), json]],
+    const key = (): string => `(${this.value(scope, 'int', 0)})`;
+    const [own = { alias: '' }] = scope[0] ?? [];
+    return dice.run<Output>(
+      [20, () => this.#cell(scope)],
+      [6, () => [this.value(scope, type, depth), { type, isSecret: false }]],
+      [
+        2 * deep,
+        () => [
+          `(select coalesce(${json}_agg(agg), '[]') from (${this.select(scope, depth - 1).sql}) agg)`,
+          JSON_COLUMN,
+        ],
+      ],
+      [
+        deep,
+        () => [
+          `(select row_to_json(o.*) from ${this.#first(scope, this.output.bind(this))[0]} o)`,
+          JSON_COLUMN,
+        ],
+      ],
+      [
+        deep,
+        () =>
+          this.#first(
+            scope,
+            (inner) =>
+              this.column(inner.slice(0, 1), (column) => column.type === type) ?? ['1', NUMBER],
+          ),
+      ],
+      [
+        2,
+        () => [
+          `${json}_build_object('a', ${cell()}, 'b', ${json}_build_array(${cell()}))`,
+          JSON_COLUMN,
+        ],
+      ],
+      [1, () => [`to_${json}(${this.spell.name(own.alias)}.*)`, JSON_COLUMN]],
+      [1, () => this.#withFallback(scope, type)],
+      [
+        mayHaveWindow ? 1 : 0,
+        () => [
+          `(${dice.one(['count(*)', 'rank()'])} over (partition by ${key()} order by ${key()}))::int`,
+          NUMBER,
+        ],
+      ],
     );
   }
 
-  #first(outer: Scope): Select {
-    const table = this.dice.one(
-      Object.keys(this.schema.tables).filter((name) => !this.#ctes.has(name)),
-    );
-    const alias = this.name('s');
+  #withFallback(scope: Scope, type: Type): Output {
+    const [sql, column] = this.column(scope, (each) => each.type === type) ?? [
+      'null',
+      { type, isSecret: false },
+    ];
+    return [`coalesce(${sql}, ${type === 'int' ? '0' : `'0'`})`, { ...column, isLookup: false }];
+  }
+
+  /** A subquery of at most one row. */
+  #first(outer: Scope, output: (scope: Scope, depth: number) => Output): Output {
+    const [table, alias] = [this.#table(), this.name('s')];
     const scope = [[{ alias, columns: this.columnsOf(table) }], ...outer];
-    const query = (this.db.selectFrom(`${table} as ${alias}` as never) as Select).where(
-      this.condition(scope, 0),
-    );
-    return query
-      .select(eb.parens(this.output(scope, 0)[0]).as('x'))
-      .orderBy(`${alias}.id`)
-      .limit(1);
+    const [sql, column] = output(scope, 0);
+    const limit = this.dice.one(['limit 1', 'fetch first row only']);
+    return [
+      `(select ${sql} as x from ${table} ${alias} where ${this.condition(scope, 0)} order by ${alias}.id ${limit})`,
+      column.isSecret && this.daring < 50 ? { type: 'json', isSecret: true } : column,
+    ];
   }
 
-  #grouped(query: Select, scope: Scope): Built {
+  #grouped({ sql: from, scope }: From): Built {
+    const { dice } = this;
     const own = scope.slice(0, 1);
-    const mayBeSecret = this.dice.chance(this.daring);
+    const mayBeSecret = dice.chance(this.daring);
     const [reference, column] =
-      this.column(own, ({ type, isSecret }) => type === 'int' && (mayBeSecret || !isSecret)) ?? [];
+      this.column(
+        own,
+        ({ type, isSecret }) => type === 'int' && (mayBeSecret || !isSecret),
+        false,
+      ) ?? [];
     const [key, total] = [this.name('c'), this.name('c')];
-    const sum = eb.cast(
-      eb.fn
-        .sum(sql`${eb.parens(this.value(own, 'int', 0))} % 100`)
-        .filterWhere(this.condition(own, 0)),
-      'integer',
-    );
-    const summed = { name: total, type: 'int', isSecret: false } as const;
     if (!reference || !column)
       return {
-        query: query.select(eb.cast(eb.fn.countAll(), 'integer').as(total)),
-        columns: [summed],
+        sql: `select count(*)::int as ${total} ${from}`,
+        columns: [{ ...NUMBER, name: total }],
       };
-    let grouped = query
-      .select([eb.ref(reference).as(key), sum.as(total)])
-      .groupBy(this.dice.one<Value>([eb.ref(reference), eb.ref(key), eb.lit(1)]));
-    if (this.dice.chance(30)) grouped = grouped.having(sql`${eb.ref(reference)} % 2`, '=', 1);
-    return { query: grouped, columns: [{ ...column, name: key }, summed] };
+    const [sum, summed] = dice.run<Output>(
+      [
+        2,
+        () => [
+          `(sum(${this.value(own, 'int', 0)} % 100) filter (where ${this.condition(own, 0)}))::int`,
+          NUMBER,
+        ],
+      ],
+      [1, () => [`json_agg(${this.#cell(own)[0]} order by ${reference})`, JSON_COLUMN]],
+    );
+    const by = dice.one([reference, key, '1', `rollup(${reference})`]);
+    const having = dice.chance(30) ? ` having ${reference} % 2 = 1` : '';
+    return {
+      sql: `select ${reference} as ${key}, ${sum} ${total} ${from} group by ${by}${having}`,
+      columns: [
+        { ...column, name: key },
+        { ...summed, name: total },
+      ],
+    };
+  }
+
+  /** An arm with the same types. Under `union all`, it may have secrets where the first has none. */
+  #arm(outer: Scope, columns: Named[], isAll: boolean): string {
+    const { sql, scope } = this.from(outer, 0);
+    const values = columns.map((column, index) => {
+      const [cell, found] =
+        (isAll ? this.column(scope, ({ type }) => type === column.type) : undefined) ?? [];
+      columns[index] = {
+        ...column,
+        isSecret: column.isSecret || found?.isSecret === true,
+        isLookup: false,
+      };
+      return cell ?? this.value(scope, column.type as Type, 1);
+    });
+    return `select ${values.join(', ')} ${sql}`;
   }
 
   select(outer: Scope, depth: number): Built {
     const { dice } = this;
-    const { query: start, scope } = this.from(outer, depth);
-    if (dice.chance(12)) return this.#grouped(start, scope);
-    const outputs = dice.some(3, () => this.output(scope, depth));
-    // The outputs of a subquery take the names of real columns, which must fool nobody.
-    const spare = outer.length > 0 || depth < 2 ? ['owner', 'text', 'org'] : [];
+    const from = this.from(outer, depth);
+    if (dice.chance(12)) return this.#grouped(from);
+    const outputs = dice.some(3, () => this.output(from.scope, depth));
+    // The outputs of a subquery take the names of real columns, or of the guard's, which must fool nobody.
+    const spare = outer.length > 0 || depth < 2 ? ['owner', 'text', 'c0'] : [];
     const columns = outputs.map(([, column], index) => ({
       ...column,
-      name: (dice.chance(40) && spare[index]) || this.name('c'),
+      name: (dice.chance(40) && spare[index]) || this.name('k'),
     }));
-    let query: Select = start.select(
-      outputs.map(([value], index) => eb.parens(value).as(columns[index]?.name ?? '')),
-    );
+    const list = outputs
+      .map(([sql], index) => `${sql} as ${this.spell.name(columns[index]?.name ?? '')}`)
+      .join(`,${this.spell.gap()}`);
+    if (!columns.every(({ type }) => type === 'int' || type === 'text'))
+      return { sql: `select ${list} ${from.sql}`, columns };
 
-    const isSimple = columns.every(({ type }) => type === 'int' || type === 'text');
-    if (!isSimple || (columns.some(({ isSecret }) => isSecret) && !dice.chance(this.daring)))
-      return { query, columns };
-    if (dice.chance(20)) query = query.distinct();
+    const mayCompare = (): boolean =>
+      !columns.some(({ isSecret }) => isSecret) || dice.chance(this.daring);
+    let sql = `select ${dice.chance(20) && mayCompare() ? 'distinct ' : ''}${list} ${from.sql}`;
     if (dice.chance(25)) {
-      const other = this.from(outer, 0);
-      const arm = other.query.select(
-        columns.map(({ name, type }) =>
-          eb.parens(this.value(other.scope, type as Type, 1)).as(name),
-        ),
+      const operator = mayCompare()
+        ? dice.one(['union', 'union all', 'except', 'intersect'])
+        : 'union all';
+      sql += ` ${operator} ${this.#arm(outer, columns, operator === 'union all')}`;
+    }
+    if (dice.chance(40) && mayCompare()) {
+      const keys = columns.map(
+        ({ name }, index) =>
+          `${dice.one([name, `${index + 1}`, `(${index + 1})`])} ${dice.one(['asc', 'desc nulls last'])}`,
       );
-      query = query[dice.one(['union', 'unionAll', 'except', 'intersect'] as const)](arm);
+      sql += ` order by ${keys.join(', ')} limit ${dice.chance(50) ? 1 + dice.below(4) : this.spell.parameter(1 + dice.below(4))}`;
     }
-    if (dice.chance(40)) {
-      for (const [index, { name }] of columns.entries())
-        query = query.orderBy(
-          dice.chance(50) ? eb.ref(name) : eb.lit(index + 1),
-          dice.one(['asc', 'desc'] as const),
-        );
-      query = query.limit(1 + dice.below(4));
-    }
-    return { query, columns };
+    return { sql, columns };
   }
 
-  statement(): { compile: Select['compile'] } {
+  /** Its cells move one column on in each round, so a column is secret from the second or third. */
+  #recursive(name: string): Built {
+    const table = this.#table();
+    const cell = this.dice.one(this.columnsOf(table).filter(({ type }) => type === 'text'));
+    const columns = [
+      { ...NUMBER, name: 'n' },
+      ...['a', 'b', 'c'].map((own) => ({ ...cell, name: own, isLookup: false })),
+    ];
+    const step = `select n + 1, ${table}.${cell.name}, a, b from ${name} join ${table} on id = n`;
+    return { sql: `select 1 as n, '1' as a, '2' as b, '3' as c union all ${step}`, columns };
+  }
+
+  statement(): string {
     const { dice } = this;
-    const tables = Object.keys(this.schema.tables);
-    if (!dice.chance(20)) return this.select([], 2).query;
-    const body = this.select([], 1);
-    const name = dice.chance(40) ? dice.one(tables) : this.name('w');
-    this.#ctes.set(name, body.columns);
-    const node = this.select([], 2).query.toOperationNode();
-    // The builder wants its `with` first, and here the rest is already made.
-    const start = this.db.with(name, () => body.query).selectNoFrom(eb.lit(1).as('x'));
-    return start.withPlugin({
-      transformQuery: ({ node: first }) => ({ ...node, with: (first as typeof node).with }),
-      transformResult: ({ result }) => Promise.resolve(result),
-    });
+    if (dice.chance(6)) return `select * ${this.from([], 1).sql}`;
+    if (!dice.chance(25)) return this.select([], 2).sql;
+    const isRecursive = dice.chance(25);
+    const name = !isRecursive && dice.chance(40) ? this.#table() : this.name('w');
+    const { sql, columns } = isRecursive ? this.#recursive(name) : this.select([], 1);
+    this.ctes.set(name, columns);
+    return `with ${isRecursive ? 'recursive ' : ''}${name} as ${dice.one(['', '', 'materialized ', 'not materialized '])}(${sql}) ${this.select([], 2).sql}`;
   }
 }

@@ -1,7 +1,7 @@
 // The schemas that queries are generated for, as data. The guard's policy, the row-level security
 // that it is held against, and the model of who may read a cell are each derived from it apart.
 import { Public, tag } from 'typed-ifc';
-import { ownedBy } from 'typed-ifc/kysely';
+import { ownedBy } from 'typed-ifc/pg';
 
 /** Public, a tag, or for each family the columns of its ids. */
 export type Rule = undefined | string | Readonly<Record<string, readonly string[]>>;
@@ -95,8 +95,8 @@ const organisations: Schema = {
     [`user:${uuid(1)}`, 'member:1'],
     [`user:${uuid(2)}`, 'member:1', 'member:2', 'admin:2'],
     [`user:${uuid(3)}`, 'member:3', 'admin:3', 'billing'],
-    // None of these is an id that the columns could hold.
-    [`user:${uuid(1).toUpperCase()}`, 'member:01', 'admin:x', 'member:2'],
+    // Only the last is an id that the columns could hold.
+    ['user:1', 'member:99999999999', 'admin:x', 'member:2'],
   ],
   tables: {
     orgs: table(

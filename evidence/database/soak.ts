@@ -1,31 +1,27 @@
-// Usage: npm run soak:database -- [first seed] [queries]
-// It runs in databases of its own on the server that TEST_DATABASE_URL names, or else on PGlite.
+// Usage: npm run soak:database -- [first seed] [statements]
+// It runs in databases of its own on the server that TEST_DATABASE_URL names.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { PGlite } from '@electric-sql/pglite';
 import { Presets, SingleBar } from 'cli-progress';
-import { PostgresDialect } from 'kysely';
 import { describeTally, Laboratory } from './evidence.js';
 import type { Tally } from './evidence.js';
-import { pgliteDialect } from './pglite.js';
 import { freshDatabase } from './server.js';
 
 const [firstSeed = 1_000_000, count = 100_000, lane] = process.argv.slice(2).map(Number);
 if (![firstSeed, count].every(Number.isSafeInteger))
-  throw new TypeError('The first seed and the number of queries must be integers.');
+  throw new TypeError('The first seed and the number of statements must be integers.');
 
 async function runLane(name: string): Promise<void> {
-  const server = process.env['TEST_DATABASE_URL'] ? await freshDatabase(name, 1) : new PGlite();
-  const laboratory = new Laboratory(
-    server instanceof PGlite ? pgliteDialect(server) : new PostgresDialect({ pool: server }),
-    name,
-  );
+  const pool = await freshDatabase(name, 1);
+  const client = await pool.connect();
+  const laboratory = new Laboratory(client, name);
   try {
     await laboratory.create();
     await laboratory.run(firstSeed, count, (done) => process.send?.([done, laboratory.tally]));
   } finally {
-    await (server instanceof PGlite ? server.close() : server.end());
+    client.release();
+    await pool.end();
   }
 }
 
@@ -34,7 +30,7 @@ async function runAll(): Promise<void> {
   const lanes = Math.min(2 * availableParallelism(), 8);
   const share = Math.ceil(count / lanes);
   const reports: (readonly [done: number, tally: Tally])[] = [];
-  const format = 'queries {bar} {value}/{total}, {duration_formatted}';
+  const format = 'statements {bar} {value}/{total}, {duration_formatted}';
   const bar = new SingleBar({ format, noTTYOutput: true, notTTYSchedule: 30_000 }, Presets.legacy);
   bar.start(share * lanes, 0);
   const children = Array.from({ length: lanes }, (_, index) =>

@@ -18,7 +18,7 @@ console.log('3. Ada asks for Bo’s. The compiler cannot know whose it is, so th
 console.log(indented(await showUser(ada, 'bo').catch(String)));
 
 console.log(
-  '4. A query for notes forgets its owner filter, and still gives each user only theirs:',
+  '4. `select * from notes` forgets its owner filter, and still gives each user only theirs:',
 );
 console.log(indented(`Ada: ${await listNotes(ada)}\nBo: ${await listNotes(sessionOf('bo'))}`));
 

@@ -2,7 +2,7 @@ import { principal, Public, tag } from 'typed-ifc';
 import type { Sendable } from 'typed-ifc';
 import { database, ownedBy } from 'typed-ifc/kysely';
 import { reveal } from 'typed-ifc/trusted';
-import { dialect } from './connect.js';
+import { pool } from './connect.js';
 
 interface DB {
   users: { id: string; name: string; email: string; hash: string };
@@ -11,7 +11,7 @@ interface DB {
 
 const [me, owner] = [ownedBy({ user: 'id' }), ownedBy({ user: 'owner' })];
 
-export const data = database<DB>({ dialect }).tables({
+export const data = database<DB>({ pool }).tables({
   users: {
     columns: { id: Public, name: Public, email: me, hash: tag('password') },
     read: Public,

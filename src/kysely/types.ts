@@ -29,7 +29,10 @@ type GuardedRow<Row, Rules> = {
 };
 
 // Not exported, so that a user's declaration files spell it out, and need no name for it.
-type Guarded<DB, P> = { [Table in keyof DB]: GuardedRow<DB[Table], ColumnRules<P, Table>> };
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- `Advice` is there to be printed in errors
+type Guarded<Advice, DB, P> = { [Table in keyof DB]: GuardedRow<DB[Table], ColumnRules<P, Table>> };
+
+type Hint = 'next to a secret column, write a plain value as label(Public, value)';
 
 /** A label from a row may flow to the viewer in some rows. A literal one does in all, or in none. */
 type IsVisible<Rule, L extends string> =
@@ -65,7 +68,7 @@ interface ViewOptions<L extends string> {
  */
 export interface Handles<DB, P, Viewer extends string> {
   /** A real `Kysely`. It sees only the viewer's rows, and gives secret columns labeled. */
-  readonly db: Kysely<Guarded<DB, P>>;
+  readonly db: Kysely<Guarded<Hint, DB, P>>;
   /**
    * Runs any select over just the rows whose mentioned columns the viewer may read. `param` makes
    * a labeled value an operand. If the query fails, the result holds a delayed failure.
@@ -94,7 +97,7 @@ export interface GuardedDatabase<DB, P> {
     },
   ) => Handles<DB, P, Viewer>;
   /** Reads and writes every row. Secret columns are labeled and checked all the same. */
-  readonly unscoped: Kysely<Guarded<DB, P>>;
+  readonly unscoped: Kysely<Guarded<Hint, DB, P>>;
   /** Rejects if the policy does not fit the live schema. Gives what a person should review. */
   readonly verify: () => Promise<Finding[]>;
 }

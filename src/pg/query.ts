@@ -105,8 +105,14 @@ export function resultOf(
   raw: Result,
 ): Result<unknown> {
   const fields = statement.plan.layout.fields.map(({ name, kind }, index) => {
-    const field = raw.fields[index];
-    return { ...field, name, dataTypeID: kind === 'json' ? JSON_TYPE : (field?.dataTypeID ?? 0) };
+    // The driver makes these anew for each result.
+    const field: { name: string; dataTypeID: number } = raw.fields[index] ?? {
+      name,
+      dataTypeID: 0,
+    };
+    field.name = name;
+    if (kind === 'json') field.dataTypeID = JSON_TYPE;
+    return field;
   });
   let rows: unknown[];
   if (!types) rows = rowMode === 'array' ? statement.arrays(raw.rows) : statement.objects(raw.rows);

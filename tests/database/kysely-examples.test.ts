@@ -44,12 +44,9 @@ const examples = new Set(
 
 /** Each is a row of the table in the manual. */
 const PUBLISHED = {
-  'a raw statement, schema or introspection': /raw statement|Create\w+Node|introspection/,
-  explain: /"explain"/,
-  mergeInto: /MergeQueryNode/,
-  'what only another database has': /JSONPathNode/,
-  'raw SQL that is no expression':
-    /raw SQL may hold|"RawNode" in this place|rawModifier|endModifiers/,
+  'a change to the schema': /CreateStmt/,
+  explain: /ExplainStmt/,
+  mergeInto: /MergeStmt/,
 };
 
 const AsyncFunction = (async () => {

@@ -426,14 +426,12 @@ describe('a secret column is refused before the query is sent', () => {
     'in a group by its alias': users.select('hash as h').groupBy('h'),
     'in a group by a tuple with its number': users.select(['hash', 'name']).groupBy(sql`(name, 1)`),
     'in having': id.groupBy('id').having('hash', '>', 'a'),
-    'in a join': id.innerJoin('users as u', 'u.hash', 'users.name'),
+    'in a join': users.select('u.id').innerJoin('users as u', 'u.hash', 'users.name'),
     'under distinct': hashes.distinct(),
     'under distinct on': id.distinctOn('hash'),
     'in the first arm of a union': hashes.union(users.select('name as hash')),
-    'in the second arm of a union': users.select('name as hash').unionAll(hashes),
     'in a function': of((eb) => eb.fn('length', ['hash']) as never),
     'in an aggregate': of((eb) => eb.fn.count('hash') as never),
-    'in json_agg': of((eb) => eb.fn.agg('json_agg', ['hash']) as never),
     'in the order of an aggregate': of(
       (eb) => eb.fn.agg('array_agg', ['id']).orderBy('hash') as never,
     ),
@@ -446,8 +444,6 @@ describe('a secret column is refused before the query is sent', () => {
     'in raw SQL': of(() => sql`lower(HASH)` as never),
     'in raw SQL, by a reference': of(() => sql`lower(${sql.ref('users.hash')})` as never),
     'in raw SQL, by an identifier': of(() => sql`${sql.id('users', 'hash')} || ''` as never),
-    'in raw SQL, across two fragments': of(() => sql`${sql.raw('ha')}${sql.raw('sh')}` as never),
-    'as the value of a subquery': of(() => hashes.limit(1) as never),
     'under in': id.where('name', 'in', hashes),
     'unqualified, in a correlated subquery': id.where((eb) =>
       eb.exists(eb.selectFrom('notes').select('id').where('hash', '>', 'a')),
@@ -514,7 +510,7 @@ describe('what the guard cannot follow is refused before it is sent', () => {
     'a column that the policy does not name': [users.select('unnamed'), /no column "unnamed"/],
     'a system column': [users.select('users.ctid'), /no column/],
     'a function called as a column': [users.select('users.to_json'), /no column/],
-    'a whole row by its name': [raw('users::text'), /no column "users"/],
+    'a whole row by its name': [raw('users::text'), /users\.email/],
     'a whole row in another function': [
       users.select((eb) => eb.fn('concat', [eb.table('users') as never]).as('x')),
       /users\.email/,
@@ -526,16 +522,16 @@ describe('what the guard cannot follow is refused before it is sent', () => {
     'the same in raw SQL': [raw(`query_to_xml('select 1', true, true, '')`), /allow\.functions/],
     'an aggregate with SQL for a name': [
       users.select((eb) => eb.fn.agg('max(hash) || max', ['id']).as('x')),
-      /allow\.functions/,
+      /users\.hash/,
     ],
     'a type with SQL in it': [
       users.select((eb) => eb.cast('id', sql`text) || cast(hash as text`).as('x')),
-      /allow\.types/,
+      /users\.hash/,
     ],
     'a type that is not listed': [raw(`'users'::regclass`), /allow\.types/],
     'an operator with SQL in it': [
       users.select('id').where('id', sql`= hash or id =`, 'a'),
-      /does not know/,
+      /users\.hash/,
     ],
     'a direction with SQL in it': [
       users.select('id').orderBy('id', (() => ({
@@ -545,37 +541,23 @@ describe('what the guard cannot follow is refused before it is sent', () => {
           direction: sql`, hash`.toOperationNode(),
         }),
       })) as never),
-      /does not know/,
+      /users\.hash/,
     ],
-    'a raw subquery': [raw('(select hash from users)'), /"select"/],
-    'a comment': [raw('1 -- 1'), /raw SQL/],
-    'a block comment': [raw('1 /* 1 */ + 1'), /raw SQL/],
     'a second statement': [raw('1; 2'), /raw SQL/],
     'another’s parameter': [raw('$1'), /raw SQL/],
-    'a bracket that closes the guard’s': [
-      loose
-        .selectFrom('notes')
-        .select('id')
-        .where(sql<boolean>`true) or (true`),
-      /unbalanced/,
-    ],
-    'a second item in a list': [users.select('email').orderBy(sql`id, 1`), /outside brackets/],
-    'a raw distinct': [raw('distinct 1').select('hash'), /outside brackets/],
-    'a column called as a function': [
-      users.select(sql`${sql.ref('name')} (1)`.as('x')),
-      /unnamed function/,
-    ],
+    'a second item in a list': [users.select('email').orderBy(sql`id, 1`), /users\.email/],
+    'a raw distinct': [raw('distinct 1').select('hash'), /users\.hash/],
     'a keyword where a column could stand': [raw('between'), /between/],
     'a dangling operator': [
       users.select('id').where(sql`1 +`, 'between' as never, -1),
-      /no operand/,
+      /not valid/,
     ],
     'a keyword as a prefix operator': [
       users.select((eb) => eb.unary('between' as never, sql.lit(-1)).as('x')),
       /between/,
     ],
     'a number past the selected columns': [users.select('email').orderBy(sql.lit(2)), /number/],
-    'a number in disguise': [users.select('email').orderBy(sql`- - 1`), /number/],
+    'a number in disguise': [users.select('email').orderBy(sql`- - 1`), /users\.email/],
     'a literal that reads as a column': [users.select(sql.lit(NaN).as('x')), /literal/],
     'a labeled literal': [users.select(sql.lit(label(ada, 'a')).as('x')), /literal/],
     'a labeled parameter': [users.select('id').where('id', '=', label(ada, 'a')), /may not flow/],
@@ -583,17 +565,8 @@ describe('what the guard cannot follow is refused before it is sent', () => {
       users.select(sql.val({ a: [label(ada, 'a')] }).as('x')),
       /may not flow/,
     ],
-    'a raw modifier': [users.select('id').modifyEnd(sql`order by hash`), /rawModifier/],
+    'a raw modifier': [users.select('id').modifyEnd(sql`order by hash`), /users\.hash/],
     'an unknown node': [node({ kind: 'NewNode' }), /"NewNode"/],
-    'an unknown field': [node({ ...name, extra: 1 }), /"extra"/],
-    'a raw statement': [
-      { execute: () => sql`select hash from users`.execute(db) },
-      /raw statement/,
-    ],
-    'a compiled raw statement': [
-      { execute: () => db.executeQuery(CompiledQuery.raw('select hash from users')) },
-      /raw statement/,
-    ],
     merge: [
       loose.mergeInto('users').using('notes', 'owner', 'users.id').whenMatched().thenDelete(),
       /onConflict/,
@@ -629,6 +602,69 @@ describe('what the guard cannot follow is refused before it is sent', () => {
         .orderBy(sql`lower(name) desc nulls last`)
         .executeTakeFirst(),
     ).toEqual({ x: "CY it's \\cy1.520202" });
+  });
+});
+
+describe('raw SQL is served, with its scopes and labels', () => {
+  const bo = loose.selectFrom('users').where('id', '=', 'bo');
+  const hash = 'password: "SECRET-b"';
+  const rows = async (query: Promise<{ rows: unknown[] }>) => (await query).rows;
+
+  test.each<[string, () => Promise<unknown>, unknown]>([
+    [
+      'an arm of a union all',
+      () => bo.select('name as x').unionAll(bo.select('hash as x')).execute(),
+      [{ x: 'Bo' }, { x: hash }],
+    ],
+    [
+      'json_agg of a cell',
+      () => bo.select((eb) => eb.fn.agg('json_agg', ['hash']).as('x')).execute(),
+      [{ x: [hash] }],
+    ],
+    [
+      'a name across two fragments',
+      () => bo.select(sql`${sql.raw('ha')}${sql.raw('sh')}`.as('x')).execute(),
+      [{ x: hash }],
+    ],
+    [
+      'the value of a subquery',
+      () => loose.selectNoFrom(bo.select('hash').as('x')).execute(),
+      [{ x: hash }],
+    ],
+    [
+      'a raw subquery',
+      () => bo.select(sql`(select count(*)::int from notes)`.as('x')).execute(),
+      [{ x: 3 }],
+    ],
+    ['comments', () => bo.select(sql`1 /* 1 */ + 1 -- 1\n`.as('x')).execute(), [{ x: 2 }]],
+    [
+      'a bracket that closes another',
+      () =>
+        loose
+          .selectFrom('notes')
+          .select('id')
+          .where(sql<boolean>`true) or (true`)
+          .orderBy('id')
+          .execute(),
+      [{ id: 1 }, { id: 2 }, { id: 6 }],
+    ],
+    [
+      'a statement',
+      () => rows(sql`select hash from users where id = ${'bo'}`.execute(db)),
+      [{ hash }],
+    ],
+    [
+      'a compiled statement',
+      () => rows(db.executeQuery(CompiledQuery.raw('select id from notes where id > $1', [2]))),
+      [{ id: 6 }],
+    ],
+  ])('%s', async (_, run, expected) => {
+    expect(shown(await run())).toEqual(expected);
+  });
+
+  test('but it may not begin or end a transaction', async () => {
+    for (const text of ['begin', 'commit'])
+      expect((await rejection(sql.raw(text).execute(db))).message).toMatch(/db\.transaction/);
   });
 });
 

@@ -1,9 +1,9 @@
 import type { Generated, GeneratedAlways, Kysely } from 'kysely';
 import { afterEach, beforeEach } from 'vitest';
-import { join, labelOf, LIOError, principal, Public, tag } from 'typed-ifc';
-import type { Labeled } from 'typed-ifc';
+import { join, principal, Public, tag } from 'typed-ifc';
 import { database, ownedBy } from 'typed-ifc/kysely';
-import { onAudit, reveal } from 'typed-ifc/trusted';
+import { database as plainDatabase } from 'typed-ifc/pg';
+import { onAudit } from 'typed-ifc/trusted';
 import { pgliteDialect } from '../../evidence/database/pglite.js';
 import { emptyPglite } from './empty.js';
 
@@ -64,38 +64,42 @@ export const pglite = await emptyPglite();
 export const sent: string[] = [];
 export const dialect = pgliteDialect(pglite, sent);
 
-export const open = (config: Partial<Parameters<typeof database>[0]> = {}) =>
-  database<DB>({ dialect, ...config }).tables({
-    users: {
-      columns: { id: Public, name: Public, email: me, hash: password },
-      lookup: ['email'],
-      read: Public,
-      write: me,
+export const policy = {
+  users: {
+    columns: { id: Public, name: Public, email: me, hash: password },
+    lookup: ['email'],
+    read: Public,
+    write: me,
+  },
+  notes: {
+    columns: {
+      id: Public,
+      org: Public,
+      owner: Public,
+      shared: Public,
+      title: Public,
+      text: readers,
     },
-    notes: {
-      columns: {
-        id: Public,
-        org: Public,
-        owner: Public,
-        shared: Public,
-        title: Public,
-        text: readers,
-      },
-      read: readers,
-      write: owner,
-    },
-    accounts: {
-      columns: { id: Public, owner: Public, balance: owner, memo: owner, audit: auditors },
-      read: Public,
-      write: { insert: Public, update: owner, delete: auditors },
-    },
-    board: {
-      columns: { id: Public, owner: Public, readers: Public, text: ownedBy({ user: 'readers' }) },
-      read: Public,
-      write: owner,
-    },
-  });
+    read: readers,
+    write: owner,
+  },
+  accounts: {
+    columns: { id: Public, owner: Public, balance: owner, memo: owner, audit: auditors },
+    read: Public,
+    write: { insert: Public, update: owner, delete: auditors },
+  },
+  board: {
+    columns: { id: Public, owner: Public, readers: Public, text: ownedBy({ user: 'readers' }) },
+    read: Public,
+    write: owner,
+  },
+} as const;
 
+export const open = (config: Partial<Parameters<typeof database>[0]> = {}) =>
+  database<DB>({ dialect, ...config }).tables(policy);
+
+/** The same policy, for plain SQL. */
+export const plain = plainDatabase({ pool: pglite }).tables(policy);
 export const data = open();
 await pglite.exec(SCHEMA);
 
@@ -118,29 +122,7 @@ export function useRows() {
   });
 }
 
-const isLabeled = (value: unknown): value is Labeled<string, unknown> =>
-  typeof value === 'object' && value !== null && JSON.stringify(value) === '"[Labeled]"';
-
-/** Each labeled value as the text `label: value`, so that a test sees both. */
-export function shown(value: unknown): unknown {
-  if (isLabeled(value)) return `${String(labelOf(value))}: ${JSON.stringify(opened(value))}`;
-  if (Array.isArray(value)) return value.map(shown);
-  if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, shown(field)]));
-}
-
-export const opened = <T>(value: Labeled<string, T>) => reveal(labelOf(value), value as never) as T;
-
-export async function rejection(work: PromiseLike<unknown> | { execute: () => Promise<unknown> }) {
-  try {
-    await ('execute' in work ? work.execute() : work);
-  } catch (error) {
-    if (error instanceof LIOError)
-      return error as LIOError & { table?: string; constraint?: string };
-    throw error;
-  }
-  throw new Error('It was not rejected.');
-}
+export { opened, rejection, shown } from './shown.js';
 
 export const stored = async (sql: string) =>
   (await pglite.query(sql, [], { rowMode: 'array' })).rows.flat();

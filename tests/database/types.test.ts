@@ -23,6 +23,7 @@ const files = {
   'policy.ts': read('policy.ts'),
   'secure.ts': secure,
   'leaks.ts': secure.replace(MARK, '$2$1'),
+  'lookup.ts': `import { data } from './policy.js'; data.unscoped.selectFrom('users').where('email', '=', 'a@example.com');`,
 };
 
 test('there are at least 25 leaks, each one name away from its twin', () => {
@@ -37,7 +38,11 @@ describe.each(compilers)('TypeScript %s', (compiler) => {
   });
 
   test('compiles every secure twin', () => {
-    expect(errors.filter(({ file }) => file !== 'leaks.ts')).toEqual([]);
+    expect(errors.filter(({ file }) => !/^(leaks|lookup)/.test(file))).toEqual([]);
+  });
+
+  test('says what to write for a plain value in a look-up', () => {
+    expect(errors.find(({ file }) => file === 'lookup.ts')?.text).toContain('label(Public, value)');
   });
 
   test.each(cases)('refuses when $name', ({ from, to }) => {

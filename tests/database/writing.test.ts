@@ -164,16 +164,12 @@ describe('scopes', () => {
     expect(await upsert(1).returning('title').execute()).toEqual([{ title: 'taken' }]);
   });
 
-  test('an insert must name its columns', async () => {
-    const row = db.selectNoFrom([
-      sql.lit('ada').as('a'),
-      sql.lit('b').as('b'),
-      sql.lit('c').as('c'),
-      sql.lit('d').as('d'),
-    ]);
-    expect((await refused(db.insertInto('users').expression(row))).message).toMatch(
-      /name its columns/,
-    );
+  test('an insert that names no columns fills them in the table’s order, and is checked', async () => {
+    const insert = (id: string) =>
+      sql`insert into notes values (9, 1, ${id}, '{}', 'new')`.execute(db);
+    expect((await refused(insert('bo'))).message).toMatch(/write scope/);
+    await insert('ada');
+    expect(await stored('select owner, title from notes where id = 9')).toEqual(['ada', 'new']);
   });
 });
 

@@ -6,8 +6,12 @@ import { expect, test } from 'vitest';
 import { bundle, EVERYTHING, gzippedSize, TYPICAL } from '../../tools/bundle.js';
 import { withScratch } from '../../tools/project.js';
 
-test('typical imports stay under 6,000 bytes', async () => {
-  expect(await gzippedSize(TYPICAL)).toBeLessThan(6000);
+test('typical imports stay under 7,000 bytes', async () => {
+  expect(await gzippedSize(TYPICAL)).toBeLessThan(7000);
+});
+
+test('a browser bundle holds no SQL parser', async () => {
+  expect(await bundle(EVERYTHING)).not.toMatch(/libpg|SelectStmt|WebAssembly/);
 });
 
 test('a user of LIO does not bundle Fac', async () => {

@@ -16,14 +16,20 @@ const samples = pages.filter((page) => page !== 'docs/api.md').flatMap(samplesOf
 const files = Object.fromEntries(samples.map(({ file, code }) => [file, code]));
 const options = { types: ['node'], allowJs: true, checkJs: true };
 
-const imports = [...new Set(exports.map(({ entry }) => entry))]
-  .map((entry) => {
-    const names = exports
-      .filter((item) => item.entry === entry && !item.name.includes('.'))
-      .map(({ name }) => name);
-    return `import ${names[0] === 'ifc' ? 'ifc' : `{ ${names.join()} }`} from '${entry}';`;
-  })
-  .join(' ');
+/** All exports of the package. Where two entries have one name, an example gets that of its own. */
+function importsFor(own: string) {
+  const named = exports.filter(({ name }) => !name.includes('.'));
+  const entryOf = new Map(
+    [...named, ...named.filter(({ entry }) => entry === own)].map(({ name, entry }) => [
+      name,
+      entry,
+    ]),
+  );
+  return Array.from(
+    entryOf,
+    ([name, entry]) => `import ${name === 'ifc' ? name : `{ ${name} }`} from '${entry}';`,
+  ).join(' ');
+}
 
 test('every export has an example, and the reference is current', async () => {
   expect(exports.filter(({ text, examples }) => !text || examples.length === 0)).toEqual([]);
@@ -35,7 +41,7 @@ test.each(compilers)(
   async (compiler) => {
     const examples = exports.map(({ entry, name, examples }): [string, string] => [
       `api/${entry}/${name}-${name.charCodeAt(0)}.ts`,
-      `import fc from 'fast-check'; ${imports}\n${examples.join('\n')}`,
+      `import fc from 'fast-check'; ${importsFor(entry)}\n${examples.join('\n')}`,
     ]);
     const refused = samples.filter(({ error }) => error);
     const exposed = refused.map(({ file, code }): [string, string] => [

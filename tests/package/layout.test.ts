@@ -60,3 +60,16 @@ test('no file imports itself by way of others', () => {
   };
   expect(files.filter(isOnCycle)).toEqual([]);
 });
+
+test('only the guard imports a dependency of the package', () => {
+  const importers = files.filter((file) =>
+    /from '(libpg-query|pg-types)'/.test(readFileSync(path.join(src, file), 'utf8')),
+  );
+  expect(new Set(importers.map((file) => file.split(path.sep)[0]))).toEqual(new Set(['database']));
+  const reachers = [...imports].filter(([, targets]) =>
+    targets.some((target) => target.startsWith('database')),
+  );
+  expect(new Set(reachers.map(([file]) => file.split(path.sep)[0]))).toEqual(
+    new Set(['database', 'kysely', 'pg']),
+  );
+});

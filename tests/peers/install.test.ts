@@ -83,10 +83,12 @@ describe.each([
     expect(await sh(folder, process.execPath, 'main.js')).toBe('hr: paid 5200\n');
   });
 
-  test('it brings no other package, and no example', () => {
+  test('it brings only the parser and pg’s types, and no example', () => {
     const visible = (where: string) =>
       readdirSync(path.join(folder, where)).filter((entry) => !entry.startsWith('.'));
-    expect(visible('node_modules')).toEqual(['typed-ifc']);
+    expect(
+      visible('node_modules').filter((entry) => !/^(postgres-|pg-int8|xtend)/.test(entry)),
+    ).toEqual(['@pgsql', 'libpg-query', 'pg-types', 'typed-ifc']);
     expect(visible('node_modules/typed-ifc')).toEqual([
       'LICENSE',
       'README.md',
@@ -112,6 +114,26 @@ describe.each([
         (file) => !existsSync(path.join(installed, file)),
       ),
     ).toEqual([]);
+  });
+
+  test.each([
+    ['module', 'await import'],
+    ['commonjs', 'require'],
+  ])('a %s guards plain SQL', async (type, load) => {
+    const pglite = JSON.stringify(
+      path.join(root, 'node_modules/@electric-sql/pglite/dist/index.js'),
+    );
+    const script = `const { principal, Public } = ${load}('typed-ifc'), { database, ownedBy } = ${load}('typed-ifc/pg');
+      import(${pglite}).then(async ({ PGlite }) => {
+        const pool = new PGlite(), owner = ownedBy({ user: 'owner' });
+        await pool.exec("create table notes as values ('ada', 'hers'), ('bo', 'his'); alter table notes rename column1 to owner");
+        const data = database({ pool }).tables({ notes: { columns: { owner: Public, column2: owner }, read: owner, write: owner } });
+        console.log((await data.as(principal('user', 'ada')).db.query('select * from notes')).rows);
+        await data.unscoped.end();
+      });`;
+    expect(await sh(folder, process.execPath, `--input-type=${type}`, '-e', script)).toBe(
+      "[ { owner: 'ada', column2: [Labeled] } ]\n",
+    );
   });
 
   test('require gives the same copy as import', async () => {
@@ -169,6 +191,17 @@ test('safe mode and the checkers work as documented, in a project that compiles 
   await sh(folder, process.execPath, 'check.js');
   await expect(sh(folder, 'npx', 'eslint', '.')).rejects.toThrow(
     /leak\.ts\n.*console\.log.*ifc\/globals\n\n. 1 problem/,
+  );
+});
+
+test('a server that has lost the parser’s WebAssembly is told so', async () => {
+  const folder = await project('bundled', {}, tarball());
+  rmSync(path.join(folder, 'node_modules/libpg-query/wasm/libpg-query.wasm'));
+  const script = `import { database } from 'typed-ifc/pg';
+    const pool = { connect() {}, query: async () => ({ rows: [] }) };
+    await database({ pool }).tables({}).unscoped.query('select').catch((error) => console.log(error.message));`;
+  expect(await sh(folder, process.execPath, '--input-type=module', '-e', script)).toContain(
+    'mark libpg-query as external',
   );
 });
 

@@ -18,7 +18,7 @@ const PRINTS = {
     'view: [{"id":2}]',
     'whole row: rejected, ifc',
     'sort: rejected, ifc',
-    'raw: rejected, ifc',
+    'raw: [{"id":2,"text":"[Labeled]"}]',
     'takeover: rejected, 23505',
     'stored: [{"text":"of bo"},{"text":"changed"}]',
   ],

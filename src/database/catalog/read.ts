@@ -77,28 +77,32 @@ const fieldsOf = (type: string): string => `
   (select json_agg(field.attname order by field.attnum) from pg_catalog.pg_attribute field
    where field.attrelid = ${type}.typrelid and field.attnum > 0 and not field.attisdropped)`;
 
-/** Each column once for its own type, and once for each type below a domain. */
+/** Each column once for its own type, and once for each type below a domain, or an array of one. */
 const LAYERS = `layers as (
-  select attrelid, attnum, attname, attcollation, attgenerated, atttypid as type, atttypmod as size
+  select attrelid, attnum, attname, attcollation, attgenerated, atttypid as type, atttypmod as size,
+    '' as brackets, 0 as depth
   from named join pg_catalog.pg_attribute on attrelid = named.oid and attnum > 0 and not attisdropped
-  union all select attrelid, attnum, attname, attcollation, attgenerated, typbasetype, greatest(size, typtypmod)
-  from layers join pg_catalog.pg_type on pg_type.oid = type and typtype = 'd')`;
+  union all select attrelid, attnum, attname, attcollation, attgenerated, typbasetype, greatest(size, typtypmod),
+    case when typarray = type then '[]' else brackets end, depth + 1
+  from layers join pg_catalog.pg_type on typtype = 'd' and type in (pg_type.oid, typarray))`;
 
 const COLUMNS = `columns as (
   select attrelid, json_agg(json_build_object(
-    'name', attname, 'isGenerated', attgenerated <> '', 'isArray', item.oid <> own.oid,
-    'bare', format_type(type, -1), 'sized', format_type(type, size), 'fields', ${fieldsOf('item')},
+    'name', attname, 'isGenerated', attgenerated <> '', 'isArray', item.oid <> own.oid or brackets <> '',
+    'bare', format_type(type, -1) || brackets, 'sized', format_type(type, size) || brackets, 'fields', ${fieldsOf('item')},
     'kind', case
+      when brackets <> '' then 'other'
       when item.oid in ('text'::regtype, 'varchar'::regtype) and collisdeterministic then 'text'
       when item.oid = any('{int2,int4,int8,uuid,numeric}'::regtype[]) then item.typname::text
       when item.typtype = 'e' then 'enum'
       when item.typtype = 'b' and item.typcategory = 'S' and item.typlen < 0 then 'string'
       else 'other' end,
-    'isTame', case when item.oid = own.oid then own.typtype <> 'c' and own.oid <> 'json'::regtype
+    'isTame', case when item.oid = own.oid and brackets = '' then own.typtype <> 'c' and own.oid <> 'json'::regtype
       else item.typcategory in ('B', 'D', 'E', 'I', 'N', 'S', 'T') or item.typname in ('uuid', 'bytea', 'jsonb') end,
     'collation', case when collname <> 'default' then attcollation::int8 else 0 end,
     'isDeterministic', coalesce(collisdeterministic, true)) order by attnum) as list
-  from layers join pg_catalog.pg_type own on own.oid = type and own.typtype <> 'd'
+  from (select distinct on (attrelid, attnum) * from layers order by attrelid, attnum, depth desc) as lowest
+  join pg_catalog.pg_type own on own.oid = type
   join pg_catalog.pg_type item
     on item.oid = case when own.typcategory = 'A' and own.typelem <> 0 then own.typelem else own.oid end
   left join pg_catalog.pg_collation on pg_collation.oid = attcollation
@@ -115,18 +119,21 @@ const TABLES = `
   join pg_catalog.pg_namespace on pg_namespace.oid = relnamespace
   left join columns on attrelid = named.oid`;
 
-const RESULT = `case
-  when proargmodes && '{o,b,t}' then (
+// The few rows that need a subquery are found apart. Else the server would expect so much work that
+// it compiled the query, which takes ten times as long as running it.
+const RESULTS = `results as materialized (
+  select pg_proc.oid, (
     select case when count(*) > 1
         then json_build_object('fields', json_agg(coalesce(nullif(name, ''), 'column' || place) order by place))
-      when typtype = 'c' then json_build_object('fields', ${fieldsOf('pg_type')})
       else json_build_object('name', nullif(min(name), '')) end::text
     from (select name, row_number() over (order by number) as place
       from unnest(proargmodes, proargnames) with ordinality as argument(mode, name, number)
-      where mode in ('o', 'b', 't')) as outputs)
-  when typtype = 'c' then json_build_object('fields', ${fieldsOf('pg_type')})::text
-  when typname in ('anyelement', 'anycompatible', 'anynonarray') then '"any"'
-  else '' end`;
+      where mode in ('o', 'b', 't')) as outputs) as result
+  from pg_catalog.pg_proc join pg_catalog.pg_type on pg_type.oid = prorettype
+  where proargmodes && '{o,b,t}' and typtype <> 'c'
+  union all select pg_proc.oid, json_build_object('fields', ${fieldsOf('pg_type')})::text
+  from pg_catalog.pg_proc join pg_catalog.pg_type on pg_type.oid = prorettype and typtype = 'c'
+  where prorettype >= 16384)`;
 
 const FUNCTIONS = `
   select json_agg(functions order by name) from (
@@ -134,28 +141,32 @@ const FUNCTIONS = `
       bool_and(provolatile = 'i') filter (where nspname = 'pg_catalog') as "builtIn",
       bool_and(provolatile = 'i') filter (where nspname <> 'pg_catalog') as custom,
       nullif(bool_or(provolatile = 'v'), false) as "isVolatile",
-      case when min(result) = max(result) then nullif(min(result), '') else '"any"' end::json as result
-    from (select proname, provolatile, nspname, ${RESULT} as result
-      from pg_catalog.pg_proc join pg_catalog.pg_namespace on pg_namespace.oid = pronamespace
-      join pg_catalog.pg_type on pg_type.oid = prorettype
-      where nspname = any(current_schemas(true)) or proname = any($2::text::text[]) offset 0) as each
+      case when min(kind) = max(kind) then nullif(min(kind), '') else '"any"' end::json as result
+    from pg_catalog.pg_proc join pg_catalog.pg_namespace on pg_namespace.oid = pronamespace
+    left join results on results.oid = pg_proc.oid, lateral (select coalesce(result,
+      case when prorettype = any('{anyelement,anycompatible,anynonarray}'::regtype[]) then '"any"' else '' end)) as found(kind)
+    where nspname = any(current_schemas(true)) or proname = any($2::text::text[])
     group by proname) as functions`;
 
-const TYPES = `
-  select json_agg(json_build_object(
-    'schema', nspname, 'name', typname, 'isVisible', pg_type_is_visible(own.oid), 'isDomain', typtype = 'd',
-    'fields', ${fieldsOf('own')},
-    'isServed', typtype = 'e' or typrelid in (select oid from named where oid is not null)
-      or own.oid in (select type from layers) or typarray in (select type from layers)
-      or nspname = 'pg_catalog' and typtype in ('b', 'r', 'm') and typname !~ '^(reg(?!config)|aclitem|pg_(?!lsn))')
-    order by own.oid)
+/** Those of the policy's columns and rows. */
+const USED = `used as (
+  select type from layers union select typelem from layers join pg_catalog.pg_type on oid = type
+  union select reltype from named join pg_catalog.pg_class using (oid))`;
+
+const typesWhere = (condition: string, fields: string): string => `
+  select nspname as schema, typname as name, pg_type_is_visible(own.oid) as "isVisible",
+    typtype = 'd' as "isDomain", ${fields} as fields,
+    typtype = 'e' or used.type is not null or nspname = 'pg_catalog' and typtype in ('b', 'r', 'm')
+      and typname !~ '^(reg(?!config)|aclitem|pg_(?!lsn))' as "isServed"
   from pg_catalog.pg_type own join pg_catalog.pg_namespace on pg_namespace.oid = typnamespace
-  where (typcategory <> 'A' or typtype = 'd') and (typtype <> 'c' or typrelid in (select oid from named)
-    or own.oid in (select type from layers) or typarray in (select type from layers)
-    or typname = any($2::text::text[]))`;
+  left join used on used.type = own.oid where ${condition}`;
+
+const TYPES = `select json_agg(types order by name, schema) from (
+  ${typesWhere(`typtype = 'd' or typtype <> 'c' and typcategory <> 'A'`, 'null')} union all
+  ${typesWhere(`typtype = 'c' and (used.type is not null or typname = any($2::text::text[]))`, fieldsOf('own'))}) as types`;
 
 // As text, so that no setting of the driver changes it.
-const CATALOG = `with recursive ${NAMED}, ${LAYERS}, ${COLUMNS}
+const CATALOG = `with recursive ${NAMED}, ${LAYERS}, ${COLUMNS}, ${RESULTS}, ${USED}
   select json_strip_nulls(json_build_object(
     'tables', (${TABLES}), 'functions', (${FUNCTIONS}), 'types', (${TYPES})))::text as catalog`;
 

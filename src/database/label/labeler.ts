@@ -32,11 +32,14 @@ function labelOf(source: LabelSource | undefined, text: string, binding: Binding
   }
 }
 
+/** Their text, or the value of an owner's own column. */
+type Owners = string | number;
+
 /** Rows with equal owners share a label. Mostly they follow each other, which needs no map. */
 interface Seen {
-  text: string;
+  text: Owners;
   label: Formula;
-  all: Map<string, Formula> | undefined;
+  all: Map<Owners, Formula> | undefined;
 }
 
 /** Labels the rows of one result, or of one chunk of a stream. */
@@ -48,7 +51,18 @@ export class Labeler {
     readonly binding: Binding,
   ) {}
 
-  object(raw: Raw): Raw {
+  /** It may change `rows`, which must be the driver's own. */
+  objects(rows: Raw[]): Raw[] {
+    if (!this.layout.hasOwnNames) return rows.map((raw) => this.#object(raw));
+    for (const field of this.layout.fields) {
+      if (!field.kind) continue;
+      const { name } = field;
+      for (const row of rows) row[name] = this.#secret(field, row[name], row);
+    }
+    return rows;
+  }
+
+  #object(raw: Raw): Raw {
     const { fields, keys } = this.layout;
     const row: Raw = {};
     for (let index = 0; index < fields.length; index++) {
@@ -106,10 +120,11 @@ export class Labeler {
     return root[0];
   }
 
-  #label(number: number, text: string): Formula {
+  #label(number: number, text: Owners): Formula {
     const seen = this.#seen[number];
     if (seen?.text === text) return seen.label;
-    const label = seen?.all?.get(text) ?? labelOf(this.layout.labels[number], text, this.binding);
+    const label =
+      seen?.all?.get(text) ?? labelOf(this.layout.labels[number], String(text), this.binding);
     if (!seen) this.#seen[number] = { text, label, all: undefined };
     else {
       seen.all ??= new Map([[seen.text, seen.label]]);

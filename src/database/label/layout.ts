@@ -31,6 +31,8 @@ export interface Layout {
   readonly fields: readonly Field[];
   /** The names of all columns. They are the guard's, so that no two can collide. */
   readonly keys: readonly string[];
+  /** Unless this is set. Then the columns are just the caller's, and no row need be copied. */
+  readonly hasOwnNames?: true;
   readonly labels: readonly LabelSource[];
 }
 

@@ -10,7 +10,7 @@ import type { Assumption, Binding, Late, Release } from '../planning.js';
 import { checkedText, printer } from '../print/statement.js';
 import { resolve } from '../resolve/resolve.js';
 import { isWrite } from '../resolve/tree.js';
-import { rewrite } from '../rewrite/rewrite.js';
+import { rewrite, withOwnNames } from '../rewrite/rewrite.js';
 import { isInView, outsideView } from '../rules.js';
 import { controlIn } from './control.js';
 import type { Control } from './control.js';
@@ -47,7 +47,7 @@ type Parts = Pick<
   'sql' | 'parameters' | 'layout' | 'control' | 'writes' | 'hasNoRows' | 'isProvisional'
 >;
 
-function stages(text: string, planning: Planning, given: number): Parts {
+function stages(text: string, planning: Planning, given: number, keepsNames: boolean): Parts {
   const { catalog } = planning;
   const parsed = parse(text);
   const [command, control] = controlIn(parsed) ?? [];
@@ -77,7 +77,8 @@ function stages(text: string, planning: Planning, given: number): Parts {
   );
   checkCount(parameters, given);
   const checked = check(resolved, planning);
-  const [rewritten, layout] = rewrite(checked, planning);
+  const result = rewrite(checked, planning);
+  const [rewritten, layout] = keepsNames ? withOwnNames(result) : result;
   const sql = printer.statement(rewritten);
   if (parameters + planning.supplied.length > LIMITS.parameters) throw overLimit('parameters');
   return {
@@ -95,11 +96,17 @@ function stages(text: string, planning: Planning, given: number): Parts {
 export const isStackOverflow = (thrown: unknown): boolean =>
   thrown instanceof RangeError && thrown.message.includes('call stack');
 
-export function planOf(text: string, catalog: Catalog, binding: Binding): Plan {
+/** `keepsNames` says that the driver gives each column under the name that the server sent. */
+export function planOf(
+  text: string,
+  catalog: Catalog,
+  binding: Binding,
+  keepsNames: boolean,
+): Plan {
   const planning = new Planning(catalog, binding);
   try {
     return {
-      ...stages(text, planning, binding.values.length),
+      ...stages(text, planning, binding.values.length, keepsNames),
       assumptions: [...planning.assumptions.values()],
       supplied: planning.supplied,
       releases: [...planning.releases.values()],

@@ -129,14 +129,19 @@ function columnOf(relation: Relation, name: string): Expression {
   return entry.use();
 }
 
+/** The row of a table has the table's own type, so no alias renames its fields. */
+function rowOf(relation: Relation, { resolution }: Scope): Expression {
+  const { source } = relation;
+  const outputs = allOfRelation(resolution, relation).map(({ name, value }) => ({
+    name: source?.kind === 'table' && value.kind === 'field' ? value.field.key : name,
+    value,
+  }));
+  return { kind: 'row', source, outputs };
+}
+
 function reference(fields: Node[], scope: Scope): Expression {
   const relation = relationIn({ ColumnRef: { fields } }, scope);
-  if (relation)
-    return {
-      kind: 'row',
-      source: relation.source,
-      outputs: allOfRelation(scope.resolution, relation),
-    };
+  if (relation) return rowOf(relation, scope);
   const path = stringsIn(fields);
   const name = path.pop() ?? '';
   if (path.length > 0) return columnOf(expectRelation(scope, path), name);

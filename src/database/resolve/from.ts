@@ -1,7 +1,8 @@
 // A `from` with its joins. `using` and `natural` become an `on`, and an alias of a join disappears.
 import type { JoinExpr, Node } from 'libpg-query';
 import { quoted, unsupported } from '../errors.js';
-import { binary, coalesce, expectNode, NULL, stringsIn } from '../parse/nodes.js';
+import { binary, cast, coalesce, expectNode, NULL, stringsIn } from '../parse/nodes.js';
+import { parseType } from '../parse/parser.js';
 import { operation, optional } from './expression.js';
 import { EMPTY, findAmong, merged, Relation, within } from './scope.js';
 import type { Entry, Namespace, Scope } from './scope.js';
@@ -58,9 +59,14 @@ function commonEntry(
     const kept = type === 'JOIN_RIGHT' ? right.use() : left.use();
     if (type !== 'JOIN_FULL' && typeOf(kept) === undefined) return kept;
     const other = type === 'JOIN_RIGHT' ? left.use() : right.use();
+    if (type === 'JOIN_FULL') return operation(coalesce(NULL, NULL), [kept, other]);
+    const theirs = typeOf(other);
+    if (theirs === undefined || theirs === typeOf(kept)) return kept;
     // Where their types differ, it has the wider one.
-    const isAlike = type !== 'JOIN_FULL' && (typeOf(other) ?? typeOf(kept)) === typeOf(kept);
-    return isAlike ? kept : operation(coalesce(NULL, NULL), [kept, other]);
+    return operation(coalesce(NULL, NULL), [
+      kept,
+      operation(cast(NULL, parseType(theirs)), [operation(NULL, [])]),
+    ]);
   };
   return { name: left.name, isListed: true, use };
 }

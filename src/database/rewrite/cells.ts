@@ -19,6 +19,7 @@ import {
   TEXTS,
   wholeRow,
 } from '../parse/nodes.js';
+import { isOwnership } from '../policy/policy.js';
 import type { Ownership } from '../policy/policy.js';
 import { bodyOfSource } from '../resolve/tree.js';
 import type { Expression, Field, Source } from '../resolve/tree.js';
@@ -108,4 +109,26 @@ export function originOf(rewriting: Rewriting, cell: Expression): Origin {
   const [first] = cell.kind === 'operation' ? cell.operands : [];
   if (!first) throw new Error('A cell has no origin.');
   return originOf(rewriting, first);
+}
+
+/** Every driver gives these back as their text, or as a number that has that text. */
+const READABLE = ['text', 'int2', 'int4', 'uuid'];
+
+/** The place among `values` of the one owner of `cell`, if the result has that column anyway. */
+export function ownerAmong(
+  { planning }: Rewriting,
+  cell: Expression,
+  values: readonly Expression[],
+): number | undefined {
+  const { source, column } = cell.kind === 'field' ? cell.field : {};
+  const [owner, second] = column && isOwnership(column.label) ? column.label.owners : [];
+  const type = owner && !second ? ownerType(planning, owner.column) : undefined;
+  if (!type || type.isArray || !READABLE.includes(type.kind)) return undefined;
+  const place = values.findIndex(
+    (value) =>
+      value.kind === 'field' &&
+      value.field.source === source &&
+      value.field.column === owner?.column,
+  );
+  return place < 0 ? undefined : place;
 }

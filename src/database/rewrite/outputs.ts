@@ -5,7 +5,7 @@ import { keyAt } from '../label/layout.js';
 import type { Field } from '../label/layout.js';
 import { bytewise, cast, NULL, target, TEXT } from '../parse/nodes.js';
 import type { Expression } from '../resolve/tree.js';
-import { originOf, tagOf } from './cells.js';
+import { originOf, ownerAmong, tagOf } from './cells.js';
 import { expression, likeJson } from './expression.js';
 import type { Placement, Rewriting } from './rewriting.js';
 
@@ -58,7 +58,7 @@ export function columnsOf(
       fields[index] = {
         ...field,
         label: origin.label,
-        owners: origin.owners && placeOf(origin.owners),
+        owners: origin.owners && (ownerAmong(rewriting, value, values) ?? placeOf(origin.owners)),
       };
   }
   onFields?.(fields, columns.length);

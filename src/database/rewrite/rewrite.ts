@@ -1,9 +1,10 @@
 // The fourth stage: from a checked statement to the tree that is sent, and the layout of its result.
-import type { Node } from 'libpg-query';
+import type { InsertStmt, Node, SelectStmt } from 'libpg-query';
 import type { Checked } from '../check/check.js';
 import { rowOf } from '../ids.js';
 import { keyAt } from '../label/layout.js';
 import type { Field, Layout } from '../label/layout.js';
+import { expectNode } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import type { Planning } from '../planning.js';
 import { isWrite } from '../resolve/tree.js';
@@ -68,4 +69,20 @@ export function rewrite(checked: Checked, planning: Planning): [Node, Layout] {
     node,
     { fields, keys, labels: Array.from(rewriting.labels.values(), ({ source }) => source) },
   ];
+}
+
+/** The same statement with the caller's names on its outputs, where that loses nothing. */
+export function withOwnNames([node, layout]: [Node, Layout]): [Node, Layout] {
+  const keys = layout.fields.map(({ name }) => name);
+  const [body] = Object.values(node) as (SelectStmt & InsertStmt)[];
+  const outputs = 'SelectStmt' in node ? body?.targetList : body?.returningClause?.exprs;
+  if (
+    outputs?.length !== new Set(keys).size ||
+    outputs.length !== layout.keys.length ||
+    keys.includes('__proto__')
+  )
+    return [node, layout];
+  for (const [index, output] of outputs.entries())
+    expectNode(output, 'ResTarget').name = keys[index];
+  return [node, { ...layout, keys, hasOwnNames: true }];
 }

@@ -19,6 +19,8 @@ export interface Settings {
   readonly allowed: Allowed;
   /** The label of the server's own words about an error. */
   readonly failure: Formula;
+  /** Whether the driver gives each column under the name that the server sent. A dialect may not. */
+  readonly keepsNames: boolean;
 }
 
 export class Guard {
@@ -32,7 +34,7 @@ export class Guard {
   ) {}
 
   #planned(request: Request, catalog: Catalog): Statement {
-    const plan = planOf(request.text, catalog, request);
+    const plan = planOf(request.text, catalog, request, this.settings.keepsNames);
     if (!plan.isProvisional && catalog === this.#catalog) this.#plans.keep(request.text, plan);
     return new Statement(request, plan, catalog, this.settings.failure);
   }

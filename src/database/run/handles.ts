@@ -21,7 +21,12 @@ export interface GuardConfig {
 
 export const GUARD_OPTIONS = ['allow', 'failure'];
 
-export const settingsOf = ({ allow, failure }: GuardConfig): Settings => ({
+export const settingsOf = ({
+  allow,
+  failure,
+  pool,
+}: GuardConfig & { readonly pool?: unknown }): Settings => ({
+  keepsNames: pool !== undefined,
   allowed: readAllowed(allow),
   failure: failure === undefined ? NOBODY : formulaOf(failure),
 });

@@ -91,7 +91,9 @@ export class Request implements Binding {
       // In a view, any parameter shapes a result that has the view's label.
       this.values[index] = this.#opened(value, this.isView ? (this.viewer ?? BOTTOM) : label);
       if (label === BOTTOM && !hasFacet && (isPlain || !this.isView)) continue;
-      const text = canonical(label);
+      // The first needs no text until there is a second.
+      const text =
+        secrets.size === 0 && !this.shown.slice(index + 1).some(isObject) ? '' : canonical(label);
       const first = firsts.get(text) ?? index;
       firsts.set(text, first);
       secrets.set(index, { label, first, hasFacet });

@@ -49,9 +49,8 @@ export class Statement {
     return this.#with(request.values);
   }
 
-  objects(rows: readonly Raw[]): Raw[] {
-    const labeler = new Labeler(this.plan.layout, this.request);
-    return this.plan.hasNoRows ? [] : rows.map((raw) => labeler.object(raw));
+  objects(rows: Raw[]): Raw[] {
+    return this.plan.hasNoRows ? [] : new Labeler(this.plan.layout, this.request).objects(rows);
   }
 
   arrays(rows: readonly Raw[]): unknown[][] {
@@ -103,7 +102,7 @@ export class Statement {
    * Runs a view, and gives its rows or its failure as one labeled value. In a transaction, `ask`
    * must be given, so that a failure leaves no trace there.
    */
-  async viewed(run: (values: unknown[]) => Promise<readonly Raw[]>, ask?: Ask): Promise<unknown> {
+  async viewed(run: (values: unknown[]) => Promise<Raw[]>, ask?: Ask): Promise<unknown> {
     const label = this.request.viewer ?? BOTTOM;
     await ask?.(`savepoint ${SAVEPOINT}`, []).catch((thrown: unknown) => {
       throw databaseError(thrown, this.failure);

@@ -69,7 +69,7 @@ await show('whole row', async () =>
   reveal(ada, await db.selectFrom('users').selectAll().execute()),
 );
 await show('sort', () => notes.orderBy('text').execute());
-await show('raw', () => sql`select text from notes`.execute(db));
+await show('raw', async () => (await sql`select id, text from notes`.execute(db)).rows);
 await show('takeover', () =>
   db
     .insertInto('notes')
