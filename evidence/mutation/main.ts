@@ -68,10 +68,14 @@ function catcherOf(suite: Suite, mutant?: Mutant): Promise<string | undefined> {
 }
 
 const filter = process.argv[2] ?? '';
+const tried = new Set<string>();
 const queue = (await loadSuites()).flatMap((suite) => {
   const mutants = suite.mutants.filter(({ name, file }) => `${file} ${name}`.includes(filter));
   // Each suite runs on the real source too, where it must pass.
-  return mutants.length > 0 ? [undefined, ...mutants].map((mutant) => ({ suite, mutant })) : [];
+  const parts = mutants.length > 0 ? suite.stages.flat() : [];
+  const real = parts.every((part) => tried.has(part)) ? [] : [undefined];
+  for (const part of parts) tried.add(part);
+  return [...real, ...mutants].map((mutant) => ({ suite, mutant }));
 });
 const total = queue.filter(({ mutant }) => mutant).length;
 let caught = 0;

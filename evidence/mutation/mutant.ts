@@ -21,3 +21,22 @@ export interface Suite {
   readonly says?: string;
   readonly isOfTypes?: true;
 }
+
+/** Finds the same tokens however the formatter has broken the lines, and with or without its last commas. */
+function inAnyLayout(code: string): RegExp {
+  const tokens = (code.match(/\w+|\S/g) ?? []).map((token) =>
+    /^\w/.test(token) ? token : `${')]}'.includes(token) ? '(?:,\\s*)?' : ''}\\${token}`,
+  );
+  return new RegExp(tokens.join('\\s*'));
+}
+
+/** As `inFile`, for code that is longer than a line. */
+export const inCode = (file: string, edits: readonly Edit[]): Mutant[] =>
+  inFile(
+    file,
+    edits.map(([name, find, replace]) => [
+      name,
+      typeof find === 'string' ? inAnyLayout(find) : find,
+      replace,
+    ]),
+  );

@@ -133,6 +133,8 @@ describe('a secret is refused', () => {
     `select row(hash) from users`,
     `select u is null from (select hash from users) u`,
     `select 1 from users limit (select length(hash) from users limit 1)`,
+    `select 1 from users offset (select length(hash) from users limit 1)`,
+    `select hash in (select name from users) from users`,
     `select hash collate "C" from users`,
     `update users set (name) = (select hash)`,
     `update notes set shared[length(hash)] = 'x' from users`,
