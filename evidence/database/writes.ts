@@ -17,12 +17,12 @@ export function write(reads: Reads, secret: (type: Type) => unknown): string {
 
   function idValue(column: Column): string {
     const id = idFor(dice, schema, column);
-    const isPlain = typeof id === 'string' || typeof id === 'number';
+    const plain = typeof id === 'string' || typeof id === 'number' ? String(id) : undefined;
     return dice.run(
       [8, () => spell.parameter(id)],
       [3, () => `cast(${spell.parameter(id)} as ${column.type})`],
       [1, () => `coalesce(${spell.parameter(id)}::${column.type})`],
-      [isPlain ? 2 : 0, () => spell.string(String(id as string))],
+      [plain === undefined ? 0 : 2, () => spell.string(plain ?? '')],
     );
   }
 

@@ -29,7 +29,9 @@ export class Session {
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
     if (this.#isReleased) return Promise.reject(misuse('this connection is released'));
     const result = this.#waiting++ === 0 ? work() : this.#last.then(work);
-    const done = (): void => void this.#waiting--;
+    const done = (): void => {
+      this.#waiting--;
+    };
     this.#last = result.then(done, done);
     return result;
   }

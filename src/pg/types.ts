@@ -11,7 +11,7 @@ interface Config {
   readonly types?: Parsers;
 }
 
-/* eslint-disable @typescript-eslint/no-unnecessary-type-parameters -- as in `pg`'s own types */
+/* eslint-disable @typescript-eslint/unified-signatures -- each has its own default for a row */
 interface Queries {
   query<Row = unknown[]>(
     config: Config & { readonly rowMode: 'array' },
@@ -22,7 +22,7 @@ interface Queries {
     values?: readonly unknown[],
   ): Promise<Result<Row>>;
 }
-/* eslint-enable @typescript-eslint/no-unnecessary-type-parameters */
+/* eslint-enable @typescript-eslint/unified-signatures */
 
 interface Cursors {
   query<Cursor extends { readonly submit: unknown }>(cursor: Cursor): Cursor;

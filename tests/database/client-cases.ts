@@ -283,7 +283,7 @@ export function clientCases(
       for (const start of starts) {
         label(ada, 1).map(() => {
           try {
-            void start();
+            start();
           } catch (error) {
             errors.push(String(error));
           }

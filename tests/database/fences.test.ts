@@ -6,7 +6,8 @@ import { database, ownedBy } from 'typed-ifc/pg';
 import { ada, pglite, rejection } from './support.js';
 
 await pglite.exec(`create domain small as int check (value < 9);
-  create table t (id int, owner text, a text, j json, js json[], c text collate "C", p text collate "POSIX", b jsonb, s text);
+  create table t (id int, owner text, a text, j json, js json[], c text collate "C", p text collate "POSIX", b jsonb, s text,
+    f float8, n numeric, big bigint, day date, at timestamptz);
   create table o (id int, a text); insert into t (id, owner, a) values (1, 'ada', '1'), (2, 'bo', 'hidden')`);
 
 let sent = '';
@@ -20,7 +21,11 @@ const { db, view } = database({
 })
   .tables({
     t: {
-      columns: { ...open('id', 'a', 'j', 'js', 'c', 'p', 'b'), owner: Public, s: owner },
+      columns: {
+        ...open('id', 'a', 'j', 'js', 'c', 'p', 'b', 'f', 'n', 'big', 'day', 'at'),
+        owner: Public,
+        s: owner,
+      },
       read: owner,
       write: owner,
     },
@@ -61,6 +66,24 @@ describe('a condition', () => {
     [`exists (select from o for update nowait)`],
     [`exists (select from (select from o where a::int = 1) x)`],
     [`id in (select 1 / t.id from o)`],
+    [`f > n`],
+    [`f > $1::numeric`, [1]],
+    [`f = $1 and true or n = $1`, [1]],
+    [`f > 1e400 + extract(epoch from now())`],
+    [`coalesce(f, n) is null`],
+    [`coalesce(id, 1e400) > f`],
+    [`coalesce(day, at) is null`],
+    [`coalesce(c, p) < a`],
+    [`case when id = 1 then f else n end is null`],
+    [`big = any('{1}'::oid[])`],
+    [`big = tableoid`],
+    [`big = $1 or to_tsvector($1, 'a') is null`, ['english']],
+    [`at in (day, $1::date)`, ['2000-01-01']],
+    [`f in (select n from t)`],
+    [`exists (select f from t union all select n from t)`],
+    [`exists (values (f), (n))`],
+    [`exists (select from (select 1e400 as x offset 0) p where f > x)`],
+    [`exists (select from (select 1 as x union all select 1e400) p where f > x)`],
   ])('%s waits for the scope', async (condition, values) => {
     expect(await sqlOf(`select 1 from t where ${condition}`, values)).toMatch(GUARD);
   });
@@ -71,6 +94,10 @@ describe('a condition', () => {
     [`b -> 'a' ->> 'b' = 'c'`],
     [`a like $1`, ['a%']],
     [`1 = 1 or id is null`],
+    [`f > 0.5 and n > 0.5 and big in (1, 9999999999)`],
+    [`big = $1 or id = $1`, [1]],
+    [`big = any($1::bigint[]) and day < at`, [[1]]],
+    [`big in (select big from t)`],
     [`exists (select from o where o.id = t.id limit $1)`, [1]],
   ])('%s needs no fence', async (condition, values) => {
     expect(await sqlOf(`select 1 from t where ${condition}`, values)).toMatch(
@@ -93,6 +120,14 @@ describe('a condition', () => {
     expect(codes).toEqual(['22P02', '22P02']);
   });
 
+  test('whose operands the server converts tells nothing of a hidden row', async () => {
+    const probe = `select (select 1 from t where a = $1 and (owner is null or coalesce(x, y) is null)) as found
+      from (select 1e400 as x, 1::float8 as y offset 0) p`;
+    expect((await db.query(probe, ['hidden'])).rows).toEqual([{ found: null }]);
+    expect(sent).toMatch(GUARD);
+    expect((await rejection(db.query(probe, ['1']))).code).toBe('22003');
+  });
+
   test('in a view waits for the label of each cell that it compares', async () => {
     await view(`select 1 from t where s = 'a'`);
     expect(sent).toMatch(GUARD);
@@ -112,6 +147,10 @@ test.each<[string, RegExp]>([
   [
     `select 1 from o full join t on t.a::int = o.id`,
     /where \(t2\."owner" = [^ ]* as pg_catalog.text\)\) offset 0\)/,
+  ],
+  [
+    `select 1 from t, (select 1e400 as x) p, (select 1::float8 as y) q where x = y and y = f`,
+    /coalesce\(\(t2/,
   ],
   [`select 1 from t group by a having a::int = 1`, /having case when \(pg_catalog.count/],
   [`select 1 from (select a from t) x where a::int = 1 for update`, /case when t\d\."in scope"/],

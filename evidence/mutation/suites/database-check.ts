@@ -21,7 +21,8 @@ export default [
       ['a secret may be a key of JSON', '|| !isValue(place)', ''],
       ['a secret may be spread', '&& !call.func_variadic', ''],
       ['a fallback may fail', 'fallbacks.every((value) => isFallback(checking, value))', 'true'],
-      ['a cell may be a fallback', "part?.kind !== 'json' || part.isBoxed", 'part?.isBoxed'],
+      ['a cell may be a fallback', "part?.kind !== 'json'", 'false'],
+      ['a subquery may have a fallback', '(part) => part?.isBoxed', '() => false'],
       ['a look-up takes any operand', 'index === place || isGuess(operand)', 'true'],
       ['a look-up may round', "!type.startsWith('float')", 'true'],
       ['a look-up takes any operator', "symbolOf(value) === '=' &&", ''],
@@ -67,7 +68,7 @@ export default [
   ),
   guardSuite(
     'database/check/write.ts',
-    ['writing', 'sql', 'oracles'],
+    ['writing', 'sql', 'oracles', 'reading'],
     [
       ['a secret may be divided', "['+', '-', '*', '||']", "['+', '-', '*', '||', '/']"],
       ['any row is the same row', '&& isSameRow(source, column))', ')'],

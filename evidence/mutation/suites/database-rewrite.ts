@@ -54,6 +54,11 @@ export default [
       ['an equality stays at its table', '&& this.#staysAtItsTable(value)', ''],
       ['a locked subquery has no guard', 'if (this.locked.has(source))', 'if (false)'],
       ['what a locked subquery computes cannot fail', 'this.locked.size > 0 &&', 'false &&'],
+      [
+        'a join of subqueries converts nothing',
+        'risks.conversions.canCompare(value.operands)',
+        'true',
+      ],
       ['having is not guarded', 'return rewriting.hasHiddenRows ?', 'return false ?'],
     ],
   ),
@@ -62,7 +67,6 @@ export default [
     ['fences', 'oracles'],
     [
       ['any type can be compared', 'type.isTame ? type : undefined', 'type'],
-      ['collations cannot conflict', 'type?.collation === 0))', 'type))'],
       ['a domain is checked beforehand', '?.isDomain === false', '!== undefined'],
       ['a precision is checked beforehand', '&& !type.typmods', ''],
       [
@@ -78,7 +82,12 @@ export default [
         ';',
       ],
       ['a negative limit cannot fail', "!this.#passes(count, 'count', isCount)", 'false'],
-      ['a simple case cannot fail', '!node.CaseExpr.arg', 'true'],
+      ['a simple case cannot fail', '&& node.CaseExpr.arg)', '&& false)'],
+      ['a comparison converts nothing', '!this.conversions.canCompare(operands)', 'false'],
+      ['a list converts nothing', 'isList &&', 'false &&'],
+      ['coalesce converts nothing', 'this.conversions.canUnify(value.operands)', 'true'],
+      ['in converts nothing', 'this.conversions.canCompareWith(test, query)', 'true'],
+      ['a union converts nothing', '!this.conversions.canUnifyRows(query)', 'false'],
       ['a hidden cell can be compared in a view', 'this.planning.isView &&', 'false &&'],
       ['a subquery cannot fail', '|| this.queryCanFail(value.query)', ''],
       ['a subquery has one row', 'test !== undefined &&', 'test === undefined ||'],
@@ -93,6 +102,22 @@ export default [
         'this.planning.catalog.names.isVolatile(stringsIn(call.funcname))',
         'false',
       ],
+    ],
+  ),
+  guardSuite(
+    'database/rewrite/conversions.ts',
+    ['fences'],
+    [
+      ['an oid is any number', "['int8', 'oid'],", ''],
+      ['a date is a time', "['date', 'timestamptz'],", ''],
+      ['collations agree', 'isCollation(other) && other !== trait', 'false'],
+      ['a literal has no type', '?.fval ?', '?.bsval ?'],
+      [
+        'a parameter has the type of each use',
+        'if (parameters.get(index) === 1) return [];',
+        'return [];',
+      ],
+      ['the first arm of a union decides', ', this.#ofOutput(query.right, index)]', ']'],
     ],
   ),
   guardSuite(

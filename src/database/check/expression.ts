@@ -125,9 +125,13 @@ function ofCoalesce(
   const fallbacks = operands.slice(1);
   if (first?.kind === 'cell' && fallbacks.every((value) => isFallback(checking, value)))
     return { ...first, hasFallback: true };
+  refuseAll(
+    parts.filter((part) => part?.isBoxed),
+    'coalesce, as the value of a subquery; put the coalesce inside the subquery, or use a join',
+  );
   // Whether JSON with cells inside is null depends on no cell.
   refuseAll(
-    parts.filter((part) => part?.kind !== 'json' || part.isBoxed),
+    parts.filter((part) => part?.kind !== 'json'),
     'coalesce, unless only literals and parameters follow it',
   );
   return holding('json', parts);

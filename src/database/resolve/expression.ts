@@ -48,7 +48,17 @@ export function expression(node: Node, scope: Scope): Expression {
     ]);
   const operands: Expression[] = [];
   for (const operand of operandsOf(own)) operands.push(expression(operand, scope));
-  return operation(own, operands);
+  return noted(operation(own, operands), scope);
+}
+
+function noted(parent: Operation, { resolution }: Scope): Operation {
+  for (const operand of parent.operands) {
+    if (operand.kind !== 'parameter') continue;
+    const parents = resolution.parents.get(operand.index) ?? [];
+    parents.push(parent);
+    resolution.parents.set(operand.index, parents);
+  }
+  return parent;
 }
 
 function countedIn(node: Node, scope: Scope): Expression | undefined {

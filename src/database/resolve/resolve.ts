@@ -16,7 +16,10 @@ function statement(node: Node, scope: Scope, onNames?: OnNames): Statement {
   return query(expectNode(node, 'SelectStmt'), scope, onNames);
 }
 
-export interface Resolved extends Pick<Resolution, 'parameters' | 'tables' | 'aliases'> {
+export interface Resolved extends Pick<
+  Resolution,
+  'parameters' | 'parents' | 'tables' | 'aliases'
+> {
   readonly root: Statement;
 }
 
@@ -31,11 +34,12 @@ export function resolve(
     query,
     statement,
     parameters: new Map(),
+    parents: new Map(),
     tables: [],
     aliases: 0,
     references: 0,
   };
   const root = statement(node, { resolution, outer: undefined, ...EMPTY });
-  const { parameters, tables, aliases } = resolution;
-  return { root, parameters, tables, aliases };
+  const { parameters, parents, tables, aliases } = resolution;
+  return { root, parameters, parents, tables, aliases };
 }

@@ -4,7 +4,16 @@ import type { Catalog } from '../catalog/catalog.js';
 import { quoted, unsupported } from '../errors.js';
 import { LIMITS, overLimit } from '../parse/limits.js';
 import type { Column } from '../policy/policy.js';
-import type { Cte, Expression, Output, Query, Source, Statement, TableSource } from './tree.js';
+import type {
+  Cte,
+  Expression,
+  Operation,
+  Output,
+  Query,
+  Source,
+  Statement,
+  TableSource,
+} from './tree.js';
 
 /** The state of resolving one statement. */
 export interface Resolution {
@@ -16,6 +25,8 @@ export interface Resolution {
   readonly statement: (node: Node, scope: Scope, onNames?: OnNames) => Statement;
   /** How often each parameter is used. */
   readonly parameters: Map<number, number>;
+  /** The operations of which each is an operand. */
+  readonly parents: Map<number, Operation[]>;
   /** Every table that it reads or writes. */
   readonly tables: TableSource[];
   aliases: number;

@@ -195,8 +195,7 @@ export function functionSource(given: RangeFunction, scope: Scope): Found {
     return defined.length > 0 ? { fields: definedNames(defined, scope) } : resultOf(call, scope);
   });
   const names = results.flatMap((result, index) => {
-    const { fields, name } =
-      result === 'any' ? {} : (result as Exclude<ReturnType<typeof resultOf>, 'any'>);
+    const { fields, name } = result === 'any' ? {} : result;
     return (
       fields ?? [
         name ?? (pairs.length === 1 ? alias?.aliasname : undefined) ?? ownNames[index] ?? '',

@@ -33,11 +33,7 @@ const slotOf = ({ name, indirection = [] }: ResTarget, table: Table, scope: Scop
 function assignments(nodes: readonly Node[] = [], table: Table, scope: Scope): Assignment[] {
   const targets = nodes.map((node) => expectNode(node, 'ResTarget'));
   return targets.flatMap((first, at): Assignment[] => {
-    const {
-      source = first.val as Node,
-      colno = 1,
-      ncolumns,
-    } = bodyOf(first.val, 'MultiAssignRef') ?? {};
+    const { source = first.val, colno = 1, ncolumns } = bodyOf(first.val, 'MultiAssignRef') ?? {};
     if (colno > 1) return [];
     const slots = targets
       .slice(at, at + (ncolumns ?? 1))

@@ -36,12 +36,13 @@ export function conjuncts(value: Expression | undefined, found: Expression[] = [
 }
 
 /** Whether it compares two columns that subqueries computed. They have run to their end by then. */
-const joinsSubqueries = (value: Expression): boolean =>
+const joinsSubqueries = ({ risks }: Rewriting, value: Expression): boolean =>
   value.kind === 'operation' &&
   symbolOf(value) === '=' &&
   value.operands.every(
     (operand) => operand.kind === 'field' && operand.field.source.kind !== 'table',
-  );
+  ) &&
+  risks.conversions.canCompare(value.operands);
 
 /** The conditions of one `from` and its `where`. */
 export class Fence {
@@ -152,7 +153,10 @@ export class Fence {
     const isHarmless =
       (this.#isOpen && !hasSubquery) || (isAlone && !hasSubquery && this.#staysAtItsTable(value));
     const guard = allOf(reached.map((source) => this.guard(source)));
-    if (guard === true && (isHarmless || joinsSubqueries(value) || join?.type === 'JOIN_FULL'))
+    if (
+      guard === true &&
+      (isHarmless || joinsSubqueries(rewriting, value) || join?.type === 'JOIN_FULL')
+    )
       return node;
     // `coalesce` also keeps the planner from trying it on the sample values in its statistics.
     return coalesce(guard === true ? node : cases([[toNode(guard), node]]), boolean(false));

@@ -10,6 +10,7 @@ import type { Planning } from '../planning.js';
 import { isWrite } from '../resolve/tree.js';
 import type { Source, Statement } from '../resolve/tree.js';
 import { exists, existsInView, mayTouch } from '../rules.js';
+import { Conversions } from './conversions.js';
 import type { Placement, Rewriting } from './rewriting.js';
 import { Risks } from './risks.js';
 import { query } from './select.js';
@@ -49,7 +50,7 @@ export function rewrite(checked: Checked, planning: Planning): [Node, Layout] {
     planning,
     checked,
     filters,
-    risks: new Risks(planning),
+    risks: new Risks(planning, new Conversions(planning.catalog, checked)),
     hasHiddenRows: [...filters.values()].some((filter) => filter !== true),
     walled: new Set(),
     labels: new Map(),

@@ -16,14 +16,14 @@ import {
   valuesOf,
 } from '../resolve/tree.js';
 import type { Expression, Operation, Query, Source, Subquery } from '../resolve/tree.js';
+import type { Conversions } from './conversions.js';
 
 const COMPARISONS = new Set([
   ...['=', '<>', '<', '<=', '>', '>=', '@>', '<@', '&&', '?', '?&', '?|', '->', '->>'],
   ...['BETWEEN', 'NOT BETWEEN', 'BETWEEN SYMMETRIC', 'NOT BETWEEN SYMMETRIC'],
 ]);
 const PATTERNS = new Set(['~~', '!~~', '~~*', '!~~*', '^@']);
-const TOTAL_NODES =
-  /^(A_Const|BoolExpr|NullTest|BooleanTest|CoalesceExpr|SQLValueFunction|SortBy|WindowDef)$/;
+const TOTAL_NODES = /^(A_Const|BoolExpr|NullTest|BooleanTest|SQLValueFunction|SortBy|WindowDef)$/;
 const TOTAL_FUNCTIONS = /^(lower|upper|now)$/;
 
 /** A pattern fails if it ends in its escape character, which for `bytea` can be spelt `\x5c`. */
@@ -32,12 +32,17 @@ const isSafePattern = (value: unknown): boolean =>
 
 /** Any other limit or offset, such as a negative one, can fail when its query starts. */
 const isCount = (value: unknown): boolean =>
-  value === null || (typeof value !== 'object' && /^\d{1,15}$/.test(String(value as number)));
+  value === null ||
+  ((typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') &&
+    /^\d{1,15}$/.test(String(value)));
 
 export class Risks {
   readonly #queries = new Map<Query, boolean>();
 
-  constructor(readonly planning: Planning) {}
+  constructor(
+    readonly planning: Planning,
+    readonly conversions: Conversions,
+  ) {}
 
   /** The type of a column that a value is, or follows from, if any two values of it can be compared. */
   #anchor(value: Expression | undefined): LiveType | undefined {
@@ -100,6 +105,7 @@ export class Risks {
 
   /** Rows, and arrays of some types, fail to compare only when two of them meet. So do two collations. */
   #areComparable(operands: readonly Expression[]): boolean {
+    if (!this.conversions.canCompare(operands)) return false;
     const anchors = operands.map((operand) => this.#anchor(operand));
     if (anchors.some((type) => type?.collation === 0)) return true;
     const first = anchors.find(Boolean);
@@ -115,6 +121,8 @@ export class Risks {
     const { operands } = value;
     const symbol = symbolOf(value);
     const [left, right] = operands;
+    const isList = bodyOf(value.node, 'A_Expr')?.kind === 'AEXPR_IN';
+    if (isList && !this.conversions.canUnify(operands)) return false;
     if (COMPARISONS.has(symbol)) return operands.length > 1 && this.#areComparable(operands);
     if (symbol === '@@')
       return operands.some((operand) => this.#anchor(operand)?.bare === 'tsvector');
@@ -171,18 +179,21 @@ export class Risks {
   #isTotal(value: Operation): boolean {
     const { node } = value;
     if ('A_Expr' in node) return this.isTotalOperator(value);
-    if ('CaseExpr' in node) return !node.CaseExpr.arg;
+    if ('CaseExpr' in node && node.CaseExpr.arg) return false;
+    if ('CaseExpr' in node || 'CoalesceExpr' in node)
+      return this.conversions.canUnify(value.operands);
     return TOTAL_NODES.test(typeOf(node) ?? '') || TOTAL_FUNCTIONS.test(builtInCalled(value) ?? '');
   }
 
   /** Apart from the query inside. One that gives a value fails if it has two rows. */
-  isTotalTest({ node, test }: Subquery): boolean {
+  isTotalTest({ node, test, query }: Subquery): boolean {
     if (node.subLinkType === 'EXISTS_SUBLINK') return true;
     const symbol = stringsIn(node.operName).join('.') || '=';
     return (
       test !== undefined &&
       COMPARISONS.has(symbol) &&
       this.#anchor(test)?.collation === 0 &&
+      this.conversions.canCompareWith(test, query) &&
       !this.canFail(test)
     );
   }
@@ -212,7 +223,7 @@ export class Risks {
       queriesOf(query).some((inner) => this.queryCanFail(inner))
     )
       return true;
-    if (query.kind !== 'select') return false;
+    if (query.kind !== 'select') return !this.conversions.canUnifyRows(query);
     // Others can tell whether a lock was taken.
     return (
       query.locks.length > 0 ||
