@@ -34,6 +34,7 @@ function assignments(nodes: readonly Node[] = [], table: Table, scope: Scope): A
   const targets = nodes.map((node) => expectNode(node, 'ResTarget'));
   return targets.flatMap((first, at): Assignment[] => {
     const { source = first.val, colno = 1, ncolumns } = bodyOf(first.val, 'MultiAssignRef') ?? {};
+    if (!source) throw unsupported('set needs a value for each column');
     if (colno > 1) return [];
     const slots = targets
       .slice(at, at + (ncolumns ?? 1))
