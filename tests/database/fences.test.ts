@@ -146,7 +146,7 @@ test.each<[string, RegExp]>([
   [`select 1 from t, o where o.id / 0 = o.id and o.id = t.id`, /coalesce\(\(\(t2/],
   [
     `select 1 from o full join t on t.a::int = o.id`,
-    /where \(t2\."owner" = [^ ]* as pg_catalog.text\)\) offset 0\)/,
+    /where t2\."owner" = [^ ]* as pg_catalog.text\) offset 0\)/,
   ],
   [
     `select 1 from t, (select 1e400 as x) p, (select 1::float8 as y) q where x = y and y = f`,

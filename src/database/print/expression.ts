@@ -1,4 +1,4 @@
-// Writes an expression as SQL. Every operator is in parentheses, so that no precedence is relied on.
+// Writes an expression as SQL. Operators are in parentheses: the only precedence relied on is that of `and` in a `where`.
 import type {
   A_Const,
   A_Expr,
@@ -153,6 +153,19 @@ export abstract class ExpressionPrinter {
     if ('TypeCast' in node)
       return `cast(${this.expression(node.TypeCast.arg)} as ${this.type(node.TypeCast.typeName)})`;
     return this.#rare(node);
+  }
+
+  /** A `where`, as people write it: `a = 1 and b = 2`. */
+  condition(node: Node | undefined): string {
+    if (!node) return '';
+    const junction = bodyOf(node, 'BoolExpr');
+    const parts = junction?.boolop === 'AND_EXPR' ? (junction.args ?? []) : [node];
+    return parts
+      .map((part) => {
+        const text = this.expression(part);
+        return bodyOf(part, 'A_Expr')?.kind === 'AEXPR_OP' ? text.slice(1, -1) : text;
+      })
+      .join(' and ');
   }
 
   #rare(node: Node): string {

@@ -99,7 +99,7 @@ class Printer extends ExpressionPrinter {
       `select${distinct ?? ''}`,
       after(' ', this.#targets(node.targetList)),
       after(' from ', this.#from(node.fromClause)),
-      after(' where ', this.expression(node.whereClause)),
+      after(' where ', this.condition(node.whereClause)),
       after(node.groupDistinct ? ' group by distinct ' : ' group by ', this.list(node.groupClause)),
       after(' having ', this.expression(node.havingClause)),
       after(' window ', windows.join(', ')),
@@ -187,7 +187,7 @@ class Printer extends ExpressionPrinter {
 
   #ending(where: Node | undefined, returning: ReturningClause | undefined): string {
     return (
-      after(' where ', this.expression(where)) +
+      after(' where ', this.condition(where)) +
       after(' returning ', this.#targets(returning?.exprs))
     );
   }
