@@ -68,7 +68,8 @@ function poolOver(pglite: PGlite): Pool {
     query: string | QueryConfig,
     values: readonly unknown[] = [],
   ): Promise<Result> {
-    const { text, types: own = types } = typeof query === 'string' ? { text: query } : query;
+    const { text, types: own = types as Parsers } =
+      typeof query === 'string' ? { text: query } : query;
     const { rows, fields, command, rowCount, affectedRows } = await pglite.query(
       text,
       values.map(textOf),
