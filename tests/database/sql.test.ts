@@ -329,3 +329,20 @@ test('a view takes labeled values, counts whole rows without reading them, and c
   expect(opened(await view(`select count(board.*)::int from board`))).toEqual([{ count: 3 }]);
   expect((await rejection(view(`set statement_timeout = 1`))).kind).toBe('ifc');
 });
+
+describe.each([
+  `insert into notes (org, owner, title) values (1, lower('ADA'), 'new')`,
+  `update notes set owner = lower('ADA'), text = 'a', title = 'new' where id = 1`,
+])('the check of %s stays out of what a CTE returns', (write) => {
+  test('as a whole row', async () => {
+    expect(await rowsOf(`with w as (${write} returning title) select to_json(w) from w`)).toEqual([
+      [{ title: 'new' }],
+    ]);
+  });
+
+  test('under the name of a column', async () => {
+    expect(
+      await rowsOf(`with w as (${write} returning title as checked) select checked from w`),
+    ).toEqual([['new']]);
+  });
+});

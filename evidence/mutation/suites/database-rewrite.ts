@@ -127,6 +127,11 @@ export default [
       ['a cell in JSON is plain', "rewriting.checked.secrets.get(value)?.kind === 'cell'", 'false'],
       ['a secret goes through jsonb', "name.replace('jsonb', 'json')", 'name'],
       [
+        'a whole row of a write holds its check',
+        "['insert', 'update', 'delete'].includes(",
+        "[''].includes(",
+      ],
+      [
         'a whole row has every column',
         "source.kind === 'table' || source.fields.length !== outputs.length) return false;",
         "source.kind === 'table') return true;",

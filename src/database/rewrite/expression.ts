@@ -21,6 +21,7 @@ import {
 } from '../parse/nodes.js';
 import { withOperands } from '../parse/operands.js';
 import { builtInCalled, isLiteral } from '../resolve/tree.js';
+import { bodyOfSource } from '../resolve/tree.js';
 import type { Expression, Field, Operation, Source, Subquery, WholeRow } from '../resolve/tree.js';
 import { isPresent, originOf, secreciesOf, tagNames, tagOf } from './cells.js';
 import type { Rewriting } from './rewriting.js';
@@ -121,6 +122,8 @@ function operation(rewriting: Rewriting, value: Operation): Node {
 /** Whether the server's own row of a source has just these columns, under these names. */
 function isWhole(rewriting: Rewriting, source: Source, { outputs }: WholeRow): boolean {
   if (source.kind === 'table' || source.fields.length !== outputs.length) return false;
+  // A write may return its check as one more column.
+  if (['insert', 'update', 'delete'].includes(bodyOfSource(source)?.kind ?? '')) return false;
   const hasTags = tagNames(secreciesOf(rewriting, source)).length > 0;
   return (
     !hasTags &&

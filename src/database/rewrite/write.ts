@@ -26,7 +26,8 @@ function returning(
   placement: Placement,
 ): ReturningClause | undefined {
   const exprs = targets(columnsOf(rewriting, write.names, valuesOf(write.outputs), placement));
-  if (check !== true) exprs.push(target(toNode(check), 'checked'));
+  // The name has a space, so that a CTE can return a column of the caller's that is named `checked`.
+  if (check !== true) exprs.push(target(toNode(check), 'is checked'));
   return exprs.length > 0 ? { exprs } : undefined;
 }
 
