@@ -54,6 +54,8 @@ function textOf(value: unknown): string | null {
     : JSON.stringify(value);
 }
 
+const DEFAULTS: Parsers = types;
+
 const unchanged = (text: unknown): unknown => text;
 
 function poolOver(pglite: PGlite): Pool {
@@ -68,8 +70,7 @@ function poolOver(pglite: PGlite): Pool {
     query: string | QueryConfig,
     values: readonly unknown[] = [],
   ): Promise<Result> {
-    const { text, types: own = types as Parsers } =
-      typeof query === 'string' ? { text: query } : query;
+    const { text, types: own = DEFAULTS } = typeof query === 'string' ? { text: query } : query;
     const { rows, fields, command, rowCount, affectedRows } = await pglite.query(
       text,
       values.map(textOf),
