@@ -125,7 +125,7 @@ class Run {
     const { rows, fields, rowCount, command } = await db.query({
       text,
       rowMode: 'array',
-      types: types,
+      types,
     });
     const stored: unknown[] = [];
     for (const { name, sql } of /\b(insert|update|delete)\b/i.test(text) ? this.#tables : [])

@@ -126,11 +126,7 @@ export default [
     [
       ['a cell in JSON is plain', "rewriting.checked.secrets.get(value)?.kind === 'cell'", 'false'],
       ['a secret goes through jsonb', "name.replace('jsonb', 'json')", 'name'],
-      [
-        'a whole row of a write holds its check',
-        "['insert', 'update', 'delete'].includes(",
-        "[''].includes(",
-      ],
+      ['a whole row of a write holds its check', 'body && isWrite(body)', 'false'],
       [
         'a whole row has every column',
         "source.kind === 'table' || source.fields.length !== outputs.length) return false;",

@@ -20,8 +20,7 @@ import {
   wholeRow,
 } from '../parse/nodes.js';
 import { withOperands } from '../parse/operands.js';
-import { builtInCalled, isLiteral } from '../resolve/tree.js';
-import { bodyOfSource } from '../resolve/tree.js';
+import { bodyOfSource, builtInCalled, isLiteral, isWrite } from '../resolve/tree.js';
 import type { Expression, Field, Operation, Source, Subquery, WholeRow } from '../resolve/tree.js';
 import { isPresent, originOf, secreciesOf, tagNames, tagOf } from './cells.js';
 import type { Rewriting } from './rewriting.js';
@@ -122,8 +121,9 @@ function operation(rewriting: Rewriting, value: Operation): Node {
 /** Whether the server's own row of a source has just these columns, under these names. */
 function isWhole(rewriting: Rewriting, source: Source, { outputs }: WholeRow): boolean {
   if (source.kind === 'table' || source.fields.length !== outputs.length) return false;
+  const body = bodyOfSource(source);
   // A write may return its check as one more column.
-  if (['insert', 'update', 'delete'].includes(bodyOfSource(source)?.kind ?? '')) return false;
+  if (body && isWrite(body)) return false;
   const hasTags = tagNames(secreciesOf(rewriting, source)).length > 0;
   return (
     !hasTags &&
