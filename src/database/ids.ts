@@ -1,7 +1,7 @@
 // SQL that compares the ids in an owner's column, byte for byte, and so that an index serves it.
 import type { Node } from 'libpg-query';
-import {
-  allOf,
+import type { LiveType } from './catalog/read.js';
+import { allOf,
   binary,
   bytewise,
   call,
@@ -25,7 +25,7 @@ import type { IdList } from './policy/held.js';
 import { isExact } from './policy/owners.js';
 import type { IdType, Ids } from './policy/owners.js';
 import type { Column, Owner } from './policy/policy.js';
-import type { LiveType } from './catalog/read.js';
+import { howMany } from './readers.js';
 
 export interface Row {
   /** Two rows with the same key give the same SQL. */
@@ -40,31 +40,34 @@ export const rowOf = (alias: string): Row => ({
   sql: (column) => reference(alias, column.name),
 });
 
-type OwnerType = IdType & Pick<LiveType, 'bare' | 'sized'>;
+export type OwnerType = IdType & Pick<LiveType, 'bare' | 'sized'>;
 
-const GUESS: OwnerType = { kind: 'text', isArray: false, bare: 'text', sized: 'text' };
+export const TEXT_ID: OwnerType = { kind: 'text', isArray: false, bare: 'text', sized: 'text' };
 
 export function ownerType(planning: Planning, column: Column): OwnerType {
   const type = planning.catalog.typeOf(column);
   // A generated owner changes with other columns, so the guard would miss a relabeling.
   if (type && !type.isGenerated) return type;
   planning.guessed.add(column.title);
-  return GUESS;
+  return TEXT_ID;
 }
+
+/** An id in SQL, or an array of ids. */
+export interface Id {
+  readonly node: Node;
+  readonly type: OwnerType;
+}
+
+export const idIn = (planning: Planning, row: Row, column: Column): Id => ({
+  node: row.sql(column),
+  type: ownerType(planning, column),
+});
 
 export const asText = (value: Node, { isArray }: Pick<IdType, 'isArray'>): Node =>
   bytewise(cast(value, isArray ? TEXTS : TEXT));
 
-const countOf =
-  ({ of }: Known<IdList>): Late<number> =>
-  (binding) =>
-    Math.min(of(binding).count, 2);
 const textOf = ({ of }: Known<IdList>, isArray: boolean): Late<string> =>
   isArray ? (binding) => asArray(of(binding)) : (binding) => of(binding).text;
-
-/** None, one, or two for any more. */
-export const howMany = (planning: Planning, ids: Known<IdList>): number =>
-  planning.ask(`count ${ids.key}`, countOf(ids));
 
 export const asParameter = (planning: Planning, ids: Known<IdList>): Node =>
   cast(planning.supply(`${ids.key} as texts`, textOf(ids, true)), TEXTS);
@@ -89,15 +92,9 @@ function enumValues(texts: Node, { bare, isArray }: OwnerType): Node {
 }
 
 /** Whether an owner's column holds one of some ids. */
-export function holdsAny(
-  planning: Planning,
-  row: Row,
-  column: Column,
-  ids: Known<IdList>,
-): Condition {
+export function holdsAny(planning: Planning, { node: value, type }: Id, ids: Known<IdList>): Condition {
   const count = howMany(planning, ids);
   if (count === 0) return false;
-  const type = ownerType(planning, column);
   const isList = type.isArray || count > 1;
   const among = (value: Node, list: Node): Node =>
     type.isArray ? binary(value, '&&', list) : equalsAny(value, list);
@@ -106,8 +103,7 @@ export function holdsAny(
   const given = (as: string): Node =>
     planning.supply(`${ids.key} as ${as} ${String(isList)}`, textOf(ids, isList));
   const texts = cast(given('text'), isList ? TEXTS : TEXT);
-  const value = row.sql(column);
-  // With the cast, it stays exact should a migration make the column a `citext`.
+    // With the cast, it stays exact should a migration make the column a `citext`.
   if (type.kind === 'text' && !type.isArray) return compare(value, texts);
   const native =
     type.kind === 'enum'

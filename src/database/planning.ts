@@ -13,6 +13,10 @@ export interface Handle {
   /** The label that the handle's privilege covers. */
   readonly privilege: Formula | undefined;
   readonly isView: boolean;
+  /** In a view at a label that the viewer holds only by grants, that viewer. */
+  readonly holder?: Formula | undefined;
+  /** Of the handle of `elevated`, which ends with its call. */
+  readonly elevation?: { readonly name: string; readonly isOver: boolean } | undefined;
 }
 
 /** Of a parameter that is not plain. Those with equal labels have the same `first`. */
@@ -37,6 +41,8 @@ export type Late<T> = (binding: Binding) => T;
 export interface Known<T> {
   readonly key: string;
   readonly of: Late<T>;
+  /** Of a label: whether it is a cell's, and not a reader's. */
+  readonly isOfCell?: boolean;
 }
 
 export const fixed = (label: Formula): Known<Formula> => ({
@@ -66,6 +72,8 @@ const kindOf: Late<string> = ({ viewer, isView }) =>
 const patternOf: Late<string> = ({ pattern }) => pattern;
 const hasPrivilege: Late<boolean> = ({ privilege }) => privilege !== undefined;
 
+const isElevated: Late<boolean> = ({ elevation }) => elevation !== undefined;
+
 export class Planning {
   readonly isView: boolean;
   readonly viewer: Known<Formula> | undefined;
@@ -75,12 +83,13 @@ export class Planning {
   readonly supplied: Late<string>[] = [];
   readonly releases = new Map<string, Release>();
   readonly errors: Late<Error>[] = [];
-  /** The titles of the owners' columns whose types it had to guess. With any, it must not be sent. */
+  /** The titles of the columns that a rule rests on, and that the catalog lacked. With any, it must not be sent. */
   readonly guessed = new Set<string>();
   /** How often the text uses each parameter. */
   uses: ReadonlyMap<number, number> = new Map();
   readonly #binding: Binding;
   readonly #remembered = new Map<string, unknown>();
+  #aliases = 0;
 
   constructor(
     readonly catalog: Catalog,
@@ -113,6 +122,15 @@ export class Planning {
 
   get privilege(): Known<Formula> | undefined {
     return this.ask('privilege', hasPrivilege) ? PRIVILEGE : undefined;
+  }
+
+  get isElevated(): boolean {
+    return !this.viewer && this.ask('elevated', isElevated);
+  }
+
+  /** For the tables that a rule reads. None is like those of the statement's own sources. */
+  newAlias(): string {
+    return `g${++this.#aliases}`;
   }
 
   /** The label of a parameter, unless it is public. */

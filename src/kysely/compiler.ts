@@ -45,7 +45,7 @@ export class Compiler extends PostgresQueryCompiler {
   constructor(tables: Tables) {
     super();
     const columns = [...tables.values()].flatMap(({ columns }) => [...columns.values()]);
-    this.#lookups = new Set(columns.filter(({ isLookup }) => isLookup).map(({ name }) => name));
+    this.#lookups = new Set(columns.filter(({ lookup }) => lookup).map(({ name }) => name));
   }
 
   compileFor(handle: Handle, node: RootOperationNode, queryId: QueryId): CompiledQuery {

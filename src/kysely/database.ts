@@ -11,15 +11,17 @@ import type {
 } from 'kysely';
 import { POOL_OPTIONS, poolOf } from '../database/drivers/config.js';
 import type { PoolConfig } from '../database/drivers/config.js';
-import { readPolicy } from '../database/policy/policy.js';
-import type { Speller } from '../database/policy/policy.js';
+import { draftsOf } from '../database/policy/draft.js';
+import type { Speller } from '../database/policy/draft.js';
 import type { Checked, Policy } from '../database/policy/types.js';
 import { Guard } from '../database/run/guard.js';
-import { GUARD_OPTIONS, handleOf, settingsOf, UNSCOPED } from '../database/run/handles.js';
+import { guarded } from '../database/run/guarded.js';
+import { GUARD_OPTIONS, settingsOf } from '../database/run/handles.js';
 import type { GuardConfig } from '../database/run/handles.js';
 import { checkOptions, misuse } from '../runtime/plumbing/misuse.js';
 import { typed } from '../runtime/plumbing/seal.js';
 import { Compiler } from './compiler.js';
+import { following } from './current.js';
 import { Engine } from './engine.js';
 import type { GuardedDatabase } from './types.js';
 import { view } from './view.js';
@@ -86,17 +88,13 @@ export function database<DB>(config: Config | ConfigWithPool): Database<DB> {
   const builder = engine.builder<unknown>();
 
   function tables(policy: unknown): object {
-    const guard = new Guard(readPolicy(policy, spellerOf(engine.builder())), settings);
-    const compiler = new Compiler(guard.tables);
-    return Object.freeze({
-      as(label: unknown, options?: object): object {
-        const access = { guard, compiler, handle: handleOf(label, options) };
-        const db = engine.guarded<unknown>(access);
-        const viewing = { access, db, builder, plugins };
-        return { db, view: (build: unknown, given: unknown) => view(viewing, build, given) };
-      },
-      unscoped: engine.guarded({ guard, compiler, handle: UNSCOPED }),
-      verify: () => engine.unguarded((ask) => guard.verify(ask)),
+    const guard = new Guard(draftsOf(policy, spellerOf(engine.builder())), settings);
+    const compiler = new Compiler(guard.policy.tables);
+    return guarded<Kysely<unknown>>(guard, {
+      dbOf: (handle) => engine.guarded({ guard, compiler, handle }),
+      view: (handle, db, [build, options]) => view({ access: { guard, compiler, handle }, db, builder, plugins }, build, options),
+      following,
+      asking: (use) => engine.unguarded(use),
     });
   }
 

@@ -4,6 +4,7 @@ import type { DatabaseConnection, Log, QueryResult } from 'kysely';
 import type { Ask } from '../database/catalog/read.js';
 import { unsupported } from '../database/errors.js';
 import type { Raw } from '../database/label/labeler.js';
+import { checkLive } from '../database/run/handles.js';
 import type { Statement } from '../database/run/statement.js';
 import { misuse } from '../runtime/plumbing/misuse.js';
 import { prepare, preparedIn } from './compiled.js';
@@ -57,7 +58,8 @@ export class Session {
   /** Any other compiled query is planned again from its tree, and its `sql` is ignored. */
   #prepared(compiled: CompiledQuery): Prepared {
     this.#checkIdle();
-    const prepared = preparedIn(compiled);
+    checkLive(this.access.handle);
+ const prepared = preparedIn(compiled);
     if (!prepared?.request.isView)
       return prepared?.access === this.access
         ? prepared
@@ -158,10 +160,8 @@ export class Session {
   async #view(statement: Statement, compiled: CompiledQuery): Promise<Rows> {
     const run = async (values: unknown[]): Promise<Raw[]> =>
       (await this.real.executeQuery<Raw>(toSend(statement, compiled, values))).rows;
-    const outcome = (this.#viewInFlight = statement.viewed(
-      run,
-      this.isInTransaction ? askOn(this.real) : undefined,
-    ));
+    const ask = askOn(this.real);
+    const outcome = (this.#viewInFlight = this.access.guard.labelOfView(statement, ask).then((label) => statement.viewed(label, run, this.isInTransaction ? ask : undefined)));
     try {
       return { rows: [{ outcome: await outcome }] };
     } finally {

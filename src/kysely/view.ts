@@ -42,7 +42,7 @@ export async function view(
   build: unknown,
   options: unknown = {},
 ): Promise<unknown> {
-  const [handle, given] = viewOf(viewing.access.handle, options);
+  const [handle, given] = viewOf(viewing.access.guard.policy, viewing.access.handle, options);
   const transaction = (given === undefined ? viewing.db : given) as Kysely<unknown>;
   if (!has(transaction, 'withoutPlugins')) expected('a transaction of this database', transaction);
 

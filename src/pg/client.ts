@@ -1,4 +1,5 @@
 // What a caller holds of a session, in the shape of `pg`'s client.
+import { AsyncResource } from 'node:async_hooks';
 import { cursorIn, isSubmittable } from '../database/drivers/cursor.js';
 import { databaseError, unsupported } from '../database/errors.js';
 import { identifier, stringLiteral } from '../database/parse/quote.js';
@@ -13,11 +14,11 @@ export let sessionOf: (client: unknown) => Session;
 
 export class GuardedClient {
   readonly #session: Session;
-  readonly #listeners = new Set<Listener>();
+  readonly #listeners = new Map<Listener, Listener>();
 
   /** A lost connection also fails its statements. With no listener, it would end the process. */
   readonly #lost = (thrown: unknown): void => {
-    for (const listener of this.#listeners)
+    for (const listener of this.#listeners.values())
       listener(databaseError(thrown, this.#session.guard.settings.failure));
   };
 
@@ -52,7 +53,8 @@ export class GuardedClient {
       throw misuse(
         'a guarded client tells only of errors, since a notice can quote a secret. Listen on the pool itself',
       );
-    this.#listeners.add(listener);
+    // The connection's events come in the context of whoever opened it, who may be another viewer.
+ this.#listeners.set(listener, AsyncResource.bind(listener));
     return this;
   }
 

@@ -1,13 +1,15 @@
 import { POOL_OPTIONS, poolOf } from '../database/drivers/config.js';
 import type { AnyPool, PoolConfig } from '../database/drivers/config.js';
-import { asWritten, readPolicy } from '../database/policy/policy.js';
+import { asWritten, draftsOf } from '../database/policy/draft.js';
 import type { Checked, TablePolicy } from '../database/policy/types.js';
 import { Guard } from '../database/run/guard.js';
-import { GUARD_OPTIONS, handleOf, settingsOf, UNSCOPED } from '../database/run/handles.js';
+import { guarded } from '../database/run/guarded.js';
+import { GUARD_OPTIONS, settingsOf } from '../database/run/handles.js';
 import type { GuardConfig } from '../database/run/handles.js';
 import { checkOptions } from '../runtime/plumbing/misuse.js';
 import { typed } from '../runtime/plumbing/seal.js';
-import { GuardedPool, view } from './handles.js';
+import { following, GuardedPool, view } from './handles.js';
+import type { Calls } from './handles.js';
 import { askOn } from './query.js';
 import type { GuardedDatabase } from './types.js';
 
@@ -37,17 +39,12 @@ export function database<Pool extends AnyPool>(
   const [pool, settings] = [poolOf(config), settingsOf(config)];
 
   function tables(policy: unknown): object {
-    const guard = new Guard(readPolicy(policy, asWritten), settings);
-    return Object.freeze({
-      as(label: unknown, options?: object): object {
-        const handle = handleOf(label, options);
-        return {
-          db: new GuardedPool(pool, guard, handle),
-          view: (...given: unknown[]) => view(pool, guard, handle, given),
-        };
-      },
-      unscoped: new GuardedPool(pool, guard, UNSCOPED),
-      verify: () => guard.verify(askOn(pool)),
+    const guard = new Guard(draftsOf(policy, asWritten), settings);
+    return guarded<Calls>(guard, {
+      dbOf: (handle) => new GuardedPool(pool, guard, handle),
+      view: (handle, _, given) => view(pool, guard, handle, given),
+      following,
+      asking: (use) => use(askOn(pool)),
     });
   }
 

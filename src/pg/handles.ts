@@ -69,13 +69,23 @@ export class GuardedPool {
   }
 }
 
+export type Calls = Pick<GuardedPool, 'query' | 'connect' | 'end'>;
+
+/** Closing the pool needs no viewer. */
+export const following = (now: () => Calls, unscoped: Calls): Calls =>
+  Object.freeze<Calls>({
+    query: (query, second, third) => now().query(query, second, third),
+    connect: (callback) => now().connect(callback),
+    end: (callback) => unscoped.end(callback),
+  });
+
 export async function view(
   pool: Pool,
   guard: Guard,
   own: Scoped,
   [text, values, options]: readonly unknown[],
 ): Promise<unknown> {
-  const [handle, transaction] = viewOf(own, options);
+  const [handle, transaction] = viewOf(guard.policy, own, options);
   const request = requestOf(handle, text, values);
   // Not by the pool's own `query`, which closes the connection if the statement fails, for all to see.
   if (transaction === undefined)

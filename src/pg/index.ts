@@ -1,5 +1,5 @@
-export type { Finding } from '../database/catalog/verify.js';
-export { ownedBy } from '../database/policy/owned-by.js';
-export type { OwnedBy } from '../database/policy/types.js';
+export type { Finding, PolicyFinding } from '../database/catalog/findings.js';
+export { both, either, Nobody, ownedBy, through, when } from '../database/policy/terms.js';
+export type { OwnedBy, Rule } from '../database/policy/types.js';
 export { database } from './database.js';
 export type { GuardedDatabase, Handles } from './types.js';

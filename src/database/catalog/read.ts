@@ -28,6 +28,13 @@ export interface LiveColumn extends LiveType {
   readonly isGenerated: boolean;
 }
 
+export interface Reference {
+  readonly column: string;
+  /** A `Table.sql`, if the policy names it. */
+  readonly table?: string;
+  readonly to: string;
+}
+
 export interface LiveTable {
   /** Its `Table.sql`. */
   readonly key: string;
@@ -36,6 +43,12 @@ export interface LiveTable {
   readonly isVisible: boolean;
   readonly isView: boolean;
   readonly constraints: readonly string[];
+  /** Its primary key, if that is one column. */
+  readonly primary?: string;
+  /** The columns of each unique index that covers all rows. */
+  readonly keys: readonly (readonly string[])[];
+  /** Each column of each foreign key. */
+  readonly references: readonly Reference[];
   readonly columns: readonly LiveColumn[];
 }
 
@@ -108,16 +121,41 @@ const COLUMNS = `columns as (
   left join pg_catalog.pg_collation on pg_collation.oid = attcollation
   group by attrelid)`;
 
+const nameOf = (table: string, number: string): string =>
+  `(select attname from pg_catalog.pg_attribute where attrelid = ${table} and attnum = ${number})`;
+
+const KEYS = `keys as (
+  select indrelid, min(names ->> 0) filter (where indisprimary and indnkeyatts = 1) as "primary",
+    json_agg(names order by indexrelid) as keys
+  from named join pg_catalog.pg_index on indrelid = named.oid
+    and indisunique and indisvalid and indpred is null and indexprs is null,
+  lateral (
+    select json_agg(attname order by attnum) from pg_catalog.pg_attribute
+    where attrelid = indrelid and attnum = any((indkey::int2[])[0:indnkeyatts - 1])) as listed(names)
+  group by indrelid)`;
+
+const REFERENCES = `refers as (
+  select conrelid, json_agg(json_build_object(
+    'column', ${nameOf('conrelid', 'conkey[place]')}, 'table', parent.key,
+    'to', ${nameOf('confrelid', 'confkey[place]')}) order by conname, place) as "references"
+  from named join pg_catalog.pg_constraint on conrelid = named.oid and contype = 'f'
+  left join named parent on parent.oid = confrelid,
+  lateral (select unnest(array_positions(array_fill(0, array[cardinality(conkey)]), 0))) as places(place)
+  group by conrelid)`;
+
 const TABLES = `
   select json_agg(json_build_object(
     'key', key, 'schema', nspname, 'isVisible', pg_table_is_visible(named.oid), 'isView', relkind = 'v',
-    'columns', coalesce(list, '[]'), 'constraints', array(
+    'columns', coalesce(list, '[]'),
+    'primary', "primary", 'keys', coalesce(keys, '[]'), 'references', coalesce("references", '[]'), 'constraints', array(
       select conname from pg_catalog.pg_constraint where conrelid = named.oid
       union select own.relname from pg_catalog.pg_index join pg_catalog.pg_class own on own.oid = indexrelid
       where indrelid = named.oid order by 1)) order by key)
   from named join pg_catalog.pg_class on pg_class.oid = named.oid
   join pg_catalog.pg_namespace on pg_namespace.oid = relnamespace
-  left join columns on attrelid = named.oid`;
+  left join columns on attrelid = named.oid
+  left join keys on keys.indrelid = named.oid
+  left join refers on refers.conrelid = named.oid`;
 
 // The few rows that need a subquery are found apart. Else the server would expect so much work that
 // it compiled the query, which takes ten times as long as running it.
@@ -166,7 +204,7 @@ const TYPES = `select json_agg(types order by name, schema) from (
   ${typesWhere(`typtype = 'c' and (used.type is not null or typname = any($2::text::text[]))`, fieldsOf('own'))}) as types`;
 
 // As text, so that no setting of the driver changes it.
-const CATALOG = `with recursive ${NAMED}, ${LAYERS}, ${COLUMNS}, ${RESULTS}, ${USED}
+const CATALOG = `with recursive ${NAMED}, ${LAYERS}, ${COLUMNS}, ${KEYS}, ${REFERENCES}, ${RESULTS}, ${USED}
   select json_strip_nulls(json_build_object(
     'tables', (${TABLES}), 'functions', (${FUNCTIONS}), 'types', (${TYPES})))::text as catalog`;
 

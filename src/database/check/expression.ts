@@ -5,7 +5,7 @@ import type { Planning } from '../planning.js';
 import { isSecret } from '../policy/policy.js';
 import { builtInCalled, isLiteral, symbolOf, valuesOf } from '../resolve/tree.js';
 import type { Expression, Field, Operation, Query, Source, Subquery } from '../resolve/tree.js';
-import { lookUp, parameterUsed } from '../rules.js';
+import { lookUp, lookUpBy, parameterUsed } from '../rules.js';
 import { holding, JSON_FUNCTIONS, refuse, refuseAll } from './secrecy.js';
 import type { Secrecies, Secrecy } from './secrecy.js';
 
@@ -75,8 +75,9 @@ function ofSubquery(
 }
 
 function ofOperation(checking: Checking, value: Operation, outer: string): Secrecy | undefined {
-  const { node, operands } = value;
-  const call = bodyOf(node, 'FuncCall');
+  if (isLookUp(checking, value)) return undefined;
+ const { node, operands } = value;
+ const call = bodyOf(node, 'FuncCall');
   const use = call
     ? `the function ${quoted(stringsIn(call.funcname).at(-1))}`
     : 'TypeCast' in node
@@ -96,7 +97,7 @@ function ofOperation(checking: Checking, value: Operation, outer: string): Secre
     );
     return holding('json', parts);
   }
-  if (!isLookUp(checking, value, parts)) refuseAll(parts, use);
+  if (!('NullTest' in node && hasPublicNulls(checking, parts))) refuseAll(parts, use);
   return undefined;
 }
 
@@ -150,13 +151,26 @@ function isGuess(value: Expression): boolean {
   return isPlain && value.operands.every(isGuess);
 }
 
-function isLookUp({ planning }: Checking, value: Operation, parts: Secrecies): boolean {
+const parametersIn = (value: Expression): number[] =>
+  value.kind === 'operation' ? value.operands.flatMap(parametersIn) : value.kind === 'parameter' ? [value.index] : [];
+
+function isLookUp(checking: Checking, value: Operation): boolean {
   const kind = bodyOf(value.node, 'A_Expr')?.kind;
-  const place = kind === 'AEXPR_OP' && !parts[0] ? 1 : 0;
-  const cell = parts[place];
-  const isEquality = symbolOf(value) === '=' && /^AEXPR_(OP|IN|OP_ANY)$/.test(kind ?? '');
-  if (!isEquality || cell?.kind !== 'cell' || cell.hasFallback) return false;
-  if (!value.operands.every((operand, index) => index === place || isGuess(operand))) return false;
-  for (const column of cell.columns) lookUp(planning, column);
+  if (symbolOf(value) !== '=' || !/^AEXPR_(OP|IN|OP_ANY)$/.test(kind ?? '')) return false;
+  const { operands } = value;
+  const [compared, other] = operands.filter((operand) => !isGuess(operand));
+  if (!compared || other || (kind !== 'AEXPR_OP' && compared !== operands[0])) return false;
+  const isLowered = compared.kind === 'operation' && builtInCalled(compared) === 'lower' && compared.operands.length === 1;
+  const field = isLowered ? compared.operands[0] : compared;
+  const cell = field?.kind === 'field' ? ofField(checking, field.field) : undefined;
+  if (cell?.kind !== 'cell' || cell.hasFallback) return false;
+  for (const column of cell.columns) {
+    lookUp(checking.planning, column);
+    for (const index of parametersIn(value)) lookUpBy(checking.planning, column, index);
+  }
   return true;
 }
+
+/** Of a row type, `is null` would ask about each field. */
+const hasPublicNulls = ({ planning }: Checking, [cell]: Secrecies): boolean =>
+  cell?.kind === 'cell' && cell.columns.every((column) => column.isNullPublic && !planning.catalog.typeOf(column)?.fields);

@@ -10,7 +10,7 @@ import { describe, isSecret } from '../policy/policy.js';
 import type { Column } from '../policy/policy.js';
 import { isDefault, plainRows, symbolOf, uncast } from '../resolve/tree.js';
 import type { Assignment, Conflict, Expression, Insert, Slot, Source } from '../resolve/tree.js';
-import { lookUp, outcomeTells } from '../rules.js';
+import { lookUp, nullCopied, outcomeTells } from '../rules.js';
 import { mustBePublic } from './expression.js';
 import type { Checking } from './expression.js';
 import { refuseAll } from './secrecy.js';
@@ -61,7 +61,7 @@ const labelOfColumn = ({ label }: Column): Known<Formula> => fixed(describe(labe
 /** A look-up column may be unique. And whether a part of a cell can be set depends on the rest. */
 function slot(checking: Checking, { column, steps }: Slot): void {
   for (const step of steps) mustBePublic(checking, step, 'a subscript');
-  if (isSecret(column) && (column.isLookup || steps.length > 0))
+  if (isSecret(column) && (column.lookup !== undefined || steps.length > 0))
     outcomeTells(checking.planning, column, labelOfColumn(column));
 }
 
@@ -76,6 +76,7 @@ function written(
   const inputs = gather(checking, value, isSameRow, []);
   if (inputs.length > 0) checking.inputs.set(value, inputs);
   for (const input of inputs) {
+ if ('column' in input) nullCopied(input.column, column);
     if (!('column' in input)) outcomeTells(checking.planning, column, input);
     else if (tells(input.source, input.column))
       outcomeTells(checking.planning, column, labelOfColumn(input.column));

@@ -4,32 +4,27 @@ import type { Formula } from '../../runtime/labels/formula.js';
 import { isObject } from '../../runtime/plumbing/misuse.js';
 import { arrayItems } from '../parse/quote.js';
 import type { Binding } from '../planning.js';
-import { labelFrom, NOBODY } from '../policy/owners.js';
-import type { Ids } from '../policy/owners.js';
+import { heldByGrant, labelOfRule } from '../policy/labels.js';
+import { NOBODY } from '../policy/owners.js';
 import { MARK } from './layout.js';
-import type { Field, LabelSource, Layout } from './layout.js';
+import type { Field, Form, LabelSource, Layout } from './layout.js';
 
 /** A row as the driver gave it, by the layout's keys. */
 export type Raw = Record<string, unknown>;
 
-/** An array of PostgreSQL's can have several dimensions. `flat` is slow, so it is kept for those. */
-function idsHeld(held: unknown): Ids {
-  if (!Array.isArray(held)) return [held as string | null];
-  return (Array.isArray(held[0]) ? held.flat(Infinity) : held) as Ids;
+function valuesIn(form: Form, text: string): unknown[] {
+  if (form === 'columns') return JSON.parse(text) as unknown[];
+  return [form === 'id' ? text : arrayItems(text)];
 }
 
 function labelOf(source: LabelSource | undefined, text: string, binding: Binding): Formula {
   if (!source) return NOBODY;
   if (typeof source === 'function') return source(binding);
-  const { owners } = source.ownership;
-  switch (source.form) {
-    case 'id':
-      return labelFrom(owners, [[text]]);
-    case 'array':
-      return labelFrom(owners, [arrayItems(text)]);
-    case 'columns':
-      return labelFrom(owners, (JSON.parse(text) as unknown[]).map(idsHeld));
-  }
+  const { rule, form, partsOf, isMet } = source;
+  const values = valuesIn(form, text);
+  const label = labelOfRule(rule, values);
+  const { viewer } = binding;
+  return viewer && partsOf && (isMet || values[0] === true) ? heldByGrant(label, viewer, partsOf(viewer)) : label;
 }
 
 /** Their text, or the value of an owner's own column. */

@@ -6,7 +6,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Formula } from '../../runtime/labels/formula.js';
 import type { Late } from '../planning.js';
-import type { Ownership } from '../policy/policy.js';
+import type { Rule } from '../policy/policy.js';
 
 /** No stored JSON holds it. Whoever forges it can only put a label on what they had anyway. */
 export const MARK = randomUUID().slice(-12);
@@ -14,7 +14,16 @@ export const MARK = randomUUID().slice(-12);
 /** How the owners of a row travel. The server writes the first two much faster than the third. */
 export type Form = 'id' | 'array' | 'columns';
 
-export type LabelSource = Late<Formula> | { readonly ownership: Ownership; readonly form: Form };
+export type LabelSource = Late<Formula> | OfRow;
+
+export interface OfRow {
+  readonly rule: Rule;
+  readonly form: Form;
+  /** If grants can let the viewer meet the rule: those parts of the viewer that count for them. */
+  readonly partsOf: ((viewer: Formula) => Formula) | undefined;
+  /** Whether the viewer meets it in every row. If not, the last of its `columns` says. */
+  readonly isMet: boolean;
+}
 
 export interface Field {
   readonly name: string;

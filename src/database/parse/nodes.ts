@@ -6,8 +6,7 @@ import type {
   RangeVar,
   SelectStmt,
   SubLinkType,
-  TypeName,
-} from 'libpg-query';
+  TypeName, WithClause, } from 'libpg-query';
 import { misplaced } from './known.js';
 
 type Keys<T> = T extends unknown ? keyof T : never;
@@ -131,6 +130,10 @@ export const sublink = (subLinkType: SubLinkType, query: SelectStmt): Node => ({
   SubLink: { subLinkType, subselect: { SelectStmt: query } },
 });
 
+export const isIn = (testexpr: Node, query: SelectStmt): Node => ({
+  SubLink: { subLinkType: 'ANY_SUBLINK', testexpr, subselect: { SelectStmt: query } },
+});
+
 export const derived = (
   query: SelectStmt,
   aliasname: string,
@@ -166,6 +169,20 @@ export const join = (
   JoinExpr: { jointype, larg, rarg, quals },
 });
 
+export const union = (larg: SelectStmt, rarg: SelectStmt, all: boolean): SelectStmt =>
+  select({ op: 'SETOP_UNION', all, larg, rarg });
+
+/** A `with` of one query with one column. It takes no row twice, so it ends. */
+export const recursive = (
+  ctename: string,
+  column: string,
+  start: SelectStmt,
+  again: SelectStmt | undefined,
+): WithClause => ({
+  recursive: true,
+  ctes: [{ CommonTableExpr: { ctename, aliascolnames: strings(column), ctematerialized: 'CTEMaterializeDefault', ctequery: { SelectStmt: again ? union(start, again, false) : start } } }],
+});
+
 /** An answer, or the SQL that gives it. */
 export type Condition = boolean | Node;
 
@@ -194,3 +211,10 @@ export const not = (condition: Condition): Condition =>
   typeof condition === 'boolean'
     ? !condition
     : { BoolExpr: { boolop: 'NOT_EXPR', args: [condition] } };
+
+/** The same condition, of which the server evaluates every part. */
+export function unabridged(condition: Node): Node {
+  const { boolop = 'NOT_EXPR', args = [] } = bodyOf(condition, 'BoolExpr') ?? {};
+  if (boolop === 'NOT_EXPR') return isTrue(condition);
+  return { MinMaxExpr: { op: boolop === 'OR_EXPR' ? 'IS_GREATEST' : 'IS_LEAST', args: args.map(unabridged) } };
+}

@@ -1,4 +1,5 @@
 // From SQL text to a plan, through the stages: parse, resolve names, check, rewrite.
+import { misuse } from '../../runtime/plumbing/misuse.js';
 import { check } from '../check/check.js';
 import type { Catalog } from '../catalog/catalog.js';
 import { unsupported } from '../errors.js';
@@ -40,6 +41,13 @@ export interface Plan {
 export function checkCount(wanted: number, given: number): void {
   if (wanted !== given)
     throw unsupported(`the raw SQL has ${wanted} parameters, but ${given} values were given`);
+}
+
+export function checkGuesses(guessed: readonly string[]): void {
+  if (guessed.length === 0) return;
+  throw misuse(
+    `the query needs a column of an ownedBy or another rule that is missing from the database, or generated: ${guessed.join(', ')}. Migrate first, and call verify()`,
+  );
 }
 
 type Parts = Pick<

@@ -133,9 +133,9 @@ export function relationIn(node: Node | undefined, scope: Scope): Relation | und
 }
 
 /** Where a table has no such column, the server would call a function of that name on its row. */
-function columnOf(relation: Relation, name: string): Expression {
+function columnOf(relation: Relation, name: string, { resolution }: Scope): Expression {
   const entry = findAmong([relation], name, true);
-  if (!entry) throw noColumn(`${relation.name ?? ''}.${name}`);
+  if (!entry) throw noColumn(resolution, `${relation.name ?? ''}.${name}`);
   return entry.use();
 }
 
@@ -154,9 +154,9 @@ function reference(fields: Node[], scope: Scope): Expression {
   if (relation) return rowOf(relation, scope);
   const path = stringsIn(fields);
   const name = path.pop() ?? '';
-  if (path.length > 0) return columnOf(expectRelation(scope, path), name);
+  if (path.length > 0) return columnOf(expectRelation(scope, path), name, scope);
   const entry = findColumn(scope, name);
-  if (!entry) throw noColumn(name);
+  if (!entry) throw noColumn(scope.resolution, name);
   return entry.use();
 }
 

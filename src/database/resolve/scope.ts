@@ -144,8 +144,10 @@ export function findColumn(scope: Scope, name: string): Entry | undefined {
   return undefined;
 }
 
-export const noColumn = (title: string): Error =>
-  unsupported(`the policy names no column ${quoted(title)} in the tables of this query`);
+export function noColumn({ catalog }: Resolution, title: string): Error {
+  catalog.missColumn();
+  return unsupported(`the policy names no column ${quoted(title)} in the tables of this query`);
+}
 
 export function allOfRelation(resolution: Resolution, { entries }: Relation): Output[] {
   resolution.references += entries.length;

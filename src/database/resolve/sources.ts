@@ -62,7 +62,7 @@ export function rowsOf(
     const column: Column | undefined = table.columns.get(key);
     const field = { source, key, index, column };
     const use = (): Expression => {
-      if (!column) throw noColumn(key);
+      if (!column) throw noColumn(resolution, key);
       source.mentioned.add(column);
       return { kind: 'field', field };
     };

@@ -19,14 +19,15 @@ import { withClause } from './select.js';
 import { rowsOf, tableSource } from './sources.js';
 import type { Assignment, Change, Conflict, Insert, Slot, TableSource } from './tree.js';
 
-function columnOf(table: Table, name = ''): Column {
+function columnOf({ resolution }: Scope, table: Table, name = ''): Column {
   const column = table.columns.get(name);
   if (column) return column;
+  resolution.catalog.missColumn();
   throw unsupported(`the policy names no column ${quoted(`${table.title}.${name}`)}`);
 }
 
 const slotOf = ({ name, indirection = [] }: ResTarget, table: Table, scope: Scope): Slot => ({
-  column: columnOf(table, name),
+  column: columnOf(scope, table, name),
   steps: indirection.map((node) => step(node, scope)),
 });
 

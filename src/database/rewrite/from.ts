@@ -17,6 +17,7 @@ import {
   wholeRow,
 } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
+import type { Way } from '../meets.js';
 import { joinsIn, sourcesIn } from '../resolve/tree.js';
 import type {
   CteSource,
@@ -32,7 +33,9 @@ import type {
 import { secreciesOf, tagNames } from './cells.js';
 import { expression } from './expression.js';
 import { conjuncts, Fence, IN_SCOPE } from './fence.js';
+import { filterOf } from './filters.js';
 import type { Rewriting } from './rewriting.js';
+import { keyedIn } from './ways.js';
 
 const everythingOf = (alias: string, item: Node, whereClause?: Node): SelectStmt =>
   barrier(select({ targetList: [target(wholeRow(alias))], fromClause: [item], whereClause }));
@@ -60,6 +63,7 @@ class Level {
     sources: readonly Source[],
     joins: readonly Join[],
     locks: Select['locks'],
+ readonly wayOf: (source: Source) => Way,
   ) {
     const isLocked = (source: Source): boolean =>
       locks.some(({ of }) => of.length === 0 || of.includes(source));
@@ -83,6 +87,14 @@ class Level {
       );
   }
 
+  /** Those of the joins that every row has passed. */
+  conditionsOf(from: From): Node[] {
+    if (from.kind !== 'join' || from.type === 'JOIN_FULL') return [];
+    const own = from.type === 'JOIN_INNER' ? (this.#on.get(from) ?? []) : [];
+    const sides = [from.type === 'JOIN_RIGHT' ? [] : from.left, from.type === 'JOIN_LEFT' ? [] : from.right];
+    return [own, ...sides.flat().map((side) => this.conditionsOf(side))].flat();
+  }
+
   /** It must follow all conditions, which decide what stands apart. */
   item(from: From): Node {
     switch (from.kind) {
@@ -102,7 +114,7 @@ class Level {
   #table(source: TableSource): Node {
     const { rewriting } = this;
     const table = { RangeVar: source.node };
-    const filter = rewriting.filters.get(source) ?? false;
+    const filter = filterOf(rewriting.planning, rewriting.checked, source, this.wayOf(source));
     if (filter === true) return table;
     if (rewriting.walled.has(source))
       return derived(everythingOf(source.alias, table, toNode(filter)), source.alias);
@@ -176,22 +188,32 @@ interface Clauses {
   /** The table that an update or a delete changes. */
   readonly target?: TableSource;
   readonly locks?: Select['locks'];
+  readonly mayJoin?: boolean;
+  /** One more condition, from what says that a row is visible and meets all others. */
+  readonly last?: ((isMatched: Condition) => Node) | undefined;
 }
 
 export function rowsOf(
   rewriting: Rewriting,
-  { from, where, target: written, locks = [] }: Clauses,
+  { from, where, target: written, locks = [], mayJoin, last }: Clauses,
 ): Rows {
   const sources = [...(written ? [written] : []), ...sourcesIn(from)];
-  const level = new Level(rewriting, sources, joinsIn(from), locks);
+  const { planning } = rewriting;
+  const keyed = planning.catalog.policy.grants.size > 0 ? keyedIn(planning, sources, from, where) : undefined;
+  const level = new Level(rewriting, sources, joinsIn(from), locks, (source) => (keyed ? { mayJoin, isDownward: !keyed.has(source) } : {}));
   const { fence, filters } = level;
   const conditions = conjuncts(where).map((value) => fence.condition(value));
+  const guard = (): Condition => allOf(sources.map((source) => fence.guard(source)));
+  if (last) {
+    for (const source of sources) fence.exposed.add(source);
+    conditions.push(last(allOf([guard(), ...from.flatMap((item) => level.conditionsOf(item)), ...conditions])));
+  }
   if (written) level.item(written);
   const fromClause = from.map((item) => level.item(item));
   return {
     fromClause,
     // Even where a filter is `false`, the caller's conditions stay, since they give the parameters their types.
     whereClause: chain('AND_EXPR', [...filters, ...conditions, ...fence.gates]),
-    guard: () => allOf(sources.map((source) => fence.guard(source))),
+    guard,
   };
 }

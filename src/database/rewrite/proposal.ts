@@ -6,20 +6,23 @@ import { labelIn } from '../flows.js';
 import type { Place } from '../flows.js';
 import { asText, ownerType, rowOf } from '../ids.js';
 import type { Row } from '../ids.js';
+import type { Way } from '../meets.js';
 import { allOf, bodyOf, cast, isSame, not, oneOf } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import { parseType } from '../parse/parser.js';
 import type { Known, Late } from '../planning.js';
 import { idsIn } from '../policy/owners.js';
 import type { IdType, Ids } from '../policy/owners.js';
-import { isOwnership } from '../policy/policy.js';
+import { columnsIn } from '../policy/policy.js';
 import type { Column } from '../policy/policy.js';
 import { isConstant, isDefault, plainRows } from '../resolve/tree.js';
 import type { Expression, Insert } from '../resolve/tree.js';
-import { mayLand, secretUsed, staysInScope } from '../rules.js';
+import { mayLand, maySet, secretUsed, staysInScope } from '../rules.js';
 import type { Check } from '../rules.js';
 import { expression } from './expression.js';
 import type { Rewriting } from './rewriting.js';
+
+const NO_VALUE: Expression = { kind: 'position', index: 0 };
 
 type Values = readonly Expression[];
 
@@ -42,17 +45,22 @@ export class Proposal {
   constructor(
     readonly rewriting: Rewriting,
     readonly insert: Insert,
+ way: Way,
   ) {
     const { planning } = rewriting;
     const { target, slots } = insert;
     const written = rowOf(target.alias);
     this.#rows = plainRows(insert.rows) ?? [];
-    if (this.#rows.length === 0)
-      this.checks.push(staysInScope(planning, target.table, 'insert', written));
+    const guarded = slots.filter(({ column }) => column.setBy);
+    const inScopes = (row: Row, values?: Values): Check[] => [
+      staysInScope(planning, target.table, 'insert', target.table.insert, row, way),
+      ...guarded.map((slot) => maySet(planning, slot.column, [row], way, isDefault(values?.[slots.indexOf(slot)] ?? NO_VALUE))),
+    ];
+    if (this.#rows.length === 0) this.checks.push(...inScopes(written));
     const unchecked = new Map<Column, Values[]>();
     for (const values of this.#rows) {
       const row: Row = { ...written, ids: (column) => this.#ids(values, column) };
-      this.checks.push(staysInScope(planning, target.table, 'insert', row));
+      this.checks.push(...inScopes(row, values));
       for (const { column } of slots) {
         const checks = this.#labels(values, column).map((from) =>
           mayLand(planning, from, column, row),
@@ -105,7 +113,7 @@ export class Proposal {
   /** Whether `row` could have come from `values`, as far as its owners tell. */
   #matches(values: Values, { label }: Column, row: Row): Condition {
     const { rewriting } = this;
-    const tests = (isOwnership(label) ? label.owners : []).map(({ column }) => {
+    const tests = columnsIn(label).map((column) => {
       const [value, type] = [this.#valueOf(values, column), ownerType(rewriting.planning, column)];
       if (!value || !isConstant(value)) return true;
       const sized = rewriting.planning.once(`type ${type.sized}`, () => parseType(type.sized));
@@ -160,7 +168,7 @@ export class Proposal {
   landings(column: Column, land: (from: Place) => Check): Check[] {
     const excluded = rowOf('excluded');
     const isDefaulted = this.#rows.some((values) =>
-      isDefault(this.#valueOf(values, column) ?? { kind: 'position', index: 0 }),
+      isDefault(this.#valueOf(values, column) ?? NO_VALUE),
     );
     if (!isDefaulted) return this.#landings(column, this.#rows, excluded, land);
     // It may be generated from any other column, whose value must then be known to fit its own row.

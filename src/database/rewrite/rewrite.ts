@@ -1,36 +1,18 @@
 // The fourth stage: from a checked statement to the tree that is sent, and the layout of its result.
 import type { InsertStmt, Node, SelectStmt } from 'libpg-query';
 import type { Checked } from '../check/check.js';
-import { rowOf } from '../ids.js';
 import { keyAt } from '../label/layout.js';
 import type { Field, Layout } from '../label/layout.js';
 import { expectNode } from '../parse/nodes.js';
-import type { Condition } from '../parse/nodes.js';
 import type { Planning } from '../planning.js';
 import { isWrite } from '../resolve/tree.js';
-import type { Source, Statement } from '../resolve/tree.js';
-import { exists, existsInView, mayTouch } from '../rules.js';
+import type { Statement } from '../resolve/tree.js';
 import { Conversions } from './conversions.js';
+import { filtersOf } from './filters.js';
 import type { Placement, Rewriting } from './rewriting.js';
 import { Risks } from './risks.js';
 import { query } from './select.js';
 import { change, insert } from './write.js';
-
-function filtersOf({ tables, writes }: Checked, planning: Planning): Map<Source, Condition> {
-  const kinds = new Map(Array.from(writes, ({ target, kind }) => [target, kind]));
-  const filters = new Map<Source, Condition>();
-  for (const source of tables) {
-    const { table, mentioned } = source;
-    const [kind, row] = [kinds.get(source), rowOf(source.alias)];
-    if (planning.isView) filters.set(source, existsInView(planning, table, row, mentioned));
-    else if (kind !== 'insert')
-      filters.set(
-        source,
-        kind ? mayTouch(planning, table, kind, row) : exists(planning, table, row),
-      );
-  }
-  return filters;
-}
 
 function statement(rewriting: Rewriting, own: Statement, placement: Placement = {}): Node {
   if (!isWrite(own)) return { SelectStmt: query(rewriting, own, placement) };
@@ -44,7 +26,7 @@ const namesItself = (own: Statement): boolean =>
   own.kind === 'set' ? namesItself(own.left) : own.kind === 'values';
 
 export function rewrite(checked: Checked, planning: Planning): [Node, Layout] {
-  const filters = filtersOf(checked, planning);
+  const filters = filtersOf(planning, checked);
   let { aliases } = checked;
   const rewriting: Rewriting = {
     planning,

@@ -10,6 +10,7 @@ import { having } from './fence.js';
 import { rowsOf } from './from.js';
 import { columnsOf, taggedFields, targets } from './outputs.js';
 import type { Placement, Rewriting } from './rewriting.js';
+import { mayJoin } from './ways.js';
 
 function cte(rewriting: Rewriting, own: Cte): CommonTableExpr {
   const { node, alias, body, names = [] } = own;
@@ -36,7 +37,7 @@ export const withClause = (
   };
 
 function simple(rewriting: Rewriting, query: Select, placement: Placement): SelectStmt {
-  const { fromClause, whereClause, guard } = rowsOf(rewriting, query);
+  const { fromClause, whereClause, guard } = rowsOf(rewriting, { ...query, mayJoin: rewriting.planning.catalog.policy.grants.size > 0 && mayJoin(rewriting.checked, rewriting.risks, query) });
   const columns = columnsOf(rewriting, query.names, valuesOf(query.outputs), placement);
   if (placement.tellsScope) columns.push(toNode(guard()));
   return {

@@ -4,29 +4,25 @@ import { unsupported } from '../errors.js';
 import { labelIn } from '../flows.js';
 import { ownerType, rowOf } from '../ids.js';
 import type { Row } from '../ids.js';
+import type { Way } from '../meets.js';
 import {
-  barrier,
-  cast,
-  coalesce,
-  derived,
-  reference,
-  select,
-  sublink,
-  target,
+  allOf, barrier, bytewise, cast, coalesce, derived, isSame, reference, select, sublink, target, TEXT,
   toNode,
   wholeRow,
 } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import { parseType } from '../parse/parser.js';
-import { isOwnership } from '../policy/policy.js';
-import type { Column } from '../policy/policy.js';
+import { columnsIn, isRowRule, isSecret, leavesOf } from '../policy/policy.js';
+import type { Column, Rule } from '../policy/policy.js';
 import { isDefault } from '../resolve/tree.js';
-import type { Assignment, Slot, TableSource } from '../resolve/tree.js';
-import { enforce, inScopes, mayLand, mayRelabel, staysInScope } from '../rules.js';
+import type { Assignment, Change, Insert, Slot, TableSource } from '../resolve/tree.js';
+import { enforce, inScopes, mayLand, mayRelabel, maySet, staysInScope } from '../rules.js';
 import type { Check } from '../rules.js';
 import { expression, expressions } from './expression.js';
+import { scopeOf } from './filters.js';
 import type { Proposal } from './proposal.js';
 import type { Rewriting } from './rewriting.js';
+import { columnsSet } from './ways.js';
 
 export const slotOf = (rewriting: Rewriting, { column, steps }: Slot): ResTarget => ({
   name: column.name,
@@ -51,6 +47,8 @@ function assigned(rewriting: Rewriting, { slots, value, isRow }: Assignment): No
 
 export interface SetClause {
   readonly targetList: Node[];
+  /** What each row must meet before the `set` is evaluated. */
+  readonly first: readonly Check[];
   /** What must still be evaluated on each row that changes, before or after. No owner changes in it. */
   readonly check: Condition;
   /** What can be evaluated only on the row as it was written. */
@@ -72,77 +70,71 @@ function landings(
         if (proposal && input.source !== own)
           return proposal.landings(input.column, (from) => mayLand(planning, from, column, after));
         // A cell with the very same label moves with it, and `mayRelabel` has covered that.
-        if (isOwnership(column.label) && input.column.label === column.label) return [];
+        if (isRowRule(column.label) && input.column.label === column.label) return [];
         return [mayLand(planning, labelIn(rowOf(own.alias), input.column.label), column, after)];
       }),
     ),
   );
 }
 
-export function setClause(
-  rewriting: Rewriting,
-  set: readonly Assignment[],
-  own: TableSource,
-  proposal?: Proposal,
-): SetClause {
+/** The cells that stay, or that go into a new value, and whose label reads one of `columns`. */
+function relabeledBy({ checked }: Rewriting, set: readonly Assignment[], own: TableSource, columns: readonly Column[]): Column[] {
+  const inputs = set.flatMap(({ value }) => checked.inputs.get(value) ?? []);
+  const isOverwritten = (column: Column): boolean =>
+    set.some(({ slots }) => slots.some((slot) => slot.column === column && slot.steps.length === 0)) &&
+    !inputs.some((input) => 'source' in input && input.source === own && input.column.label === column.label);
+  return [...own.table.columns.values()].filter((column) => columnsIn(column.label).some((read) => columns.includes(read)) && !isOverwritten(column));
+}
+
+const isWhole = ({ slots, value, isRow }: Assignment): boolean => !isRow && !isDefault(value) && slots.every(({ steps }) => steps.length === 0);
+
+export function setClause(rewriting: Rewriting, write: Insert | Change, way: Way, proposal?: Proposal): SetClause {
   const { planning } = rewriting;
+  const { target: own } = write;
   const { table } = own;
-  const before = rowOf(own.alias);
-  const plain = (all: readonly Assignment[]): Node[] =>
-    all.flatMap((assignment) => assigned(rewriting, assignment));
-  const owners = set.filter(({ slots }) =>
-    slots.some(({ column }) => table.ownerColumns.has(column)),
-  );
+  const set = write.kind === 'insert' ? (write.conflict?.set ?? []) : write.set;
+  const [before, scope] = [rowOf(own.alias), scopeOf(write)];
+  const plain = (all: readonly Assignment[]): Node[] => all.flatMap((assignment) => assigned(rewriting, assignment));
+  const guarded = columnsSet(write).filter((column) => maySet(planning, column, [before], way).holds !== true);
+  // A secret is never compared, so it cannot be repeated.
+  const repeatable = guarded.filter((column) => !isSecret(column) && set.some((each) => each.slots[0]?.column === column && isWhole(each)));
+  const owners = set.filter(({ slots }) => slots.some(({ column }) => table.ruleColumns.has(column) || repeatable.includes(column)));
+  const firstFor = (all: readonly Column[]): Check[] => all.map((column) => maySet(planning, column, [before], way));
   if (owners.length === 0) {
-    const checks = landings(
-      rewriting,
-      set,
-      own,
-      inScopes(planning, [table.read, table.update], before),
-      proposal,
-    );
-    return { targetList: plain(set), check: enforce(planning, checks), afterwards: [] };
+    const checks = landings(rewriting, set, own, inScopes(planning, [table.read, scope], before), proposal);
+    return { targetList: plain(set), first: firstFor(guarded), check: enforce(planning, checks), afterwards: [] };
   }
 
   const columns = owners.flatMap(({ slots }) => slots.map(({ column }) => column));
   const alias = rewriting.newAlias();
-  const typed = (node: Node, column: Column, form: 'bare' | 'sized'): Node =>
-    cast(node, parseType(ownerType(planning, column)[form]));
+  const typed = (node: Node, column: Column, form: 'bare' | 'sized'): Node => cast(node, parseType(ownerType(planning, column)[form]));
   // A value that is too long for its column is cut short only here. The assignment then fails.
   const after: Row = {
     key: alias,
-    sql: (column) =>
-      columns.includes(column)
-        ? typed(reference(alias, column.name), column, 'sized')
-        : before.sql(column),
+    sql: (column) => (columns.includes(column) ? typed(reference(alias, column.name), column, 'sized') : before.sql(column)),
   };
-  const relabeled = [...table.columns.values()].filter(
-    ({ label }) =>
-      isOwnership(label) && label.owners.some(({ column }) => columns.includes(column)),
-  );
+  const areKept = (all: readonly Column[]): Condition =>
+    allOf(all.map((column) => isSame(bytewise(cast(before.sql(column), TEXT)), bytewise(cast(after.sql(column), TEXT)))));
+  const hasSql = (rule: Rule): boolean => leavesOf(rule).some((leaf) => 'isSql' in leaf && leaf.isSql);
   const checks = [
-    ...relabeled.map((column) => mayRelabel(planning, column, before, after)),
+    ...relabeledBy(rewriting, set, own, columns).map((column) => mayRelabel(planning, column, before, after, hasSql(column.label) && areKept(columnsIn(column.label)))),
     ...landings(rewriting, set, own, after, proposal),
   ];
-
-  if (
-    owners.some(
-      ({ slots, value, isRow }) =>
-        isRow || isDefault(value) || slots.some(({ steps }) => steps.length > 0),
-    )
-  ) {
+  if (!owners.every(isWhole)) {
     if (checks.some(({ holds }) => holds !== true))
       throw unsupported(
         `${columns[0]?.title ?? ''} decides who reads a secret, so it must be set to a whole value of its own, and not by a subscript, a row or default`,
       );
-    return {
-      targetList: plain(set),
-      check: true,
-      afterwards: [staysInScope(planning, table, 'update', before)],
-    };
+    const first = firstFor(guarded);
+    return { targetList: plain(set), first, check: true, afterwards: [staysInScope(planning, table, 'update', scope, before, way), ...first] };
   }
-  const check = enforce(planning, [staysInScope(planning, table, 'update', after), ...checks]);
-  if (check === true) return { targetList: plain(set), check, afterwards: [] };
+  const first = firstFor(guarded.filter((column) => !repeatable.includes(column)));
+  const check = enforce(planning, [
+    staysInScope(planning, table, 'update', scope, after, way),
+    ...guarded.map((column) => maySet(planning, column, [before, after], way, repeatable.includes(column) && areKept([column]))),
+    ...checks,
+  ]);
+  if (check === true) return { targetList: plain(set), first, check, afterwards: [] };
   // Only here are the old and the new owners both at hand. Each new one is evaluated once, so the
   // value that is checked is the one that is written, also when a concurrent writer forces a retry.
   // `coalesce` takes no function that gives a set, with which there might be no row to check.
@@ -162,9 +154,9 @@ export function setClause(
         columns.map(({ name }) => ({ name })),
         row,
       ),
-      ...others,
-    ],
-    check: true,
+      ...others],
+ first,
+ check: true,
     afterwards: [],
   };
 }

@@ -3,13 +3,16 @@ import type { Node, OnConflictClause, ReturningClause, SelectStmt } from 'libpg-
 import { BOTTOM } from '../../runtime/labels/formula.js';
 import { databaseError } from '../errors.js';
 import { rowOf } from '../ids.js';
-import { allOf, boolean, cases, list, select, target, toNode } from '../parse/nodes.js';
+import type { Way } from '../meets.js';
+import { allOf, boolean, cases, isTrue, list, select, target, toNode } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import type { Late } from '../planning.js';
 import { plainRows, valuesOf } from '../resolve/tree.js';
 import type { Change, Conflict, Insert } from '../resolve/tree.js';
-import { enforce, mayTouch } from '../rules.js';
+import { enforce, exists, inScope, isGranted, isWritable } from '../rules.js';
+import type { Check } from '../rules.js';
 import { expression, expressions, optional } from './expression.js';
+import { scopeOf } from './filters.js';
 import { rowsOf } from './from.js';
 import { columnsOf, targets } from './outputs.js';
 import { Proposal } from './proposal.js';
@@ -17,6 +20,7 @@ import type { Placement, Rewriting } from './rewriting.js';
 import { withClause } from './select.js';
 import { setClause, slotOf } from './set.js';
 import type { SetClause } from './set.js';
+import { wayOfWrite } from './ways.js';
 
 /** Ends a write. `check` is evaluated on each row as it was written, in the statement itself. */
 function returning(
@@ -31,26 +35,34 @@ function returning(
   return exprs.length > 0 ? { exprs } : undefined;
 }
 
+/**
+ * What a matched row must still meet. It is decided in the `where`, since an error in the `set` of a
+ * row that the viewer may not write could tell of its cells.
+ */
+function lastCondition({ planning }: Rewriting, write: Change, way: Way, first: readonly Check[]): ((isMatched: Condition) => Node) | undefined {
+  const { table, alias } = write.target;
+  const [scope, { isStrict }] = [scopeOf(write), planning.catalog.policy];
+  const locks = way.locks === true && isGranted(planning, scope);
+  const isAllowed = !(locks || (isStrict && scope !== table.read)) || inScope(planning, scope, rowOf(alias), way);
+  const checks = isStrict ? [isWritable(planning, table, write.kind, scope, isAllowed), ...first] : first;
+  const open = checks.filter(({ holds }) => holds !== true);
+  const skipped = isStrict || isAllowed === true ? [] : [[isTrue(toNode(isAllowed), false), boolean(false)] as const];
+  if (open.length + skipped.length === 0) return undefined;
+  const refusals = open.map(({ holds, error }) => [isTrue(toNode(holds), false), planning.raise(error)] as const);
+  const verdict = cases([...skipped, ...refusals], boolean(true));
+  // Only a matched row may take a lock. Else the caller's conditions are evaluated again only to refuse.
+  const passes = way.locks ? [] : [[toNode(allOf(open.map(({ holds }) => holds))), boolean(true)] as const];
+  return (isMatched) => cases([...passes, [toNode(isMatched), verdict]], boolean(false));
+}
+
 export function change(rewriting: Rewriting, write: Change, placement: Placement): Node {
   const start = { withClause: withClause(rewriting, write.with), relation: write.target.node };
-  const { fromClause, whereClause } = rowsOf(rewriting, write);
-  if (write.kind === 'delete')
-    return {
-      DeleteStmt: {
-        ...start,
-        usingClause: fromClause,
-        whereClause,
-        returningClause: returning(rewriting, write, true, placement),
-      },
-    };
-  const { targetList, check, afterwards } = setClause(rewriting, write.set, write.target);
-  const returningClause = returning(
-    rewriting,
-    write,
-    allOf([check, enforce(rewriting.planning, afterwards)]),
-    placement,
-  );
-  return { UpdateStmt: { ...start, targetList, fromClause, whereClause, returningClause } };
+  const way = wayOfWrite(rewriting.planning, write);
+  const set = write.kind === 'update' ? setClause(rewriting, write, way) : undefined;
+  const { fromClause, whereClause } = rowsOf(rewriting, { ...write, last: lastCondition(rewriting, write, way, set?.first ?? []) });
+  const check = !set || allOf([set.check, enforce(rewriting.planning, set.afterwards)]);
+  const rest = { ...start, whereClause, returningClause: returning(rewriting, write, check, placement) };
+  return set ? { UpdateStmt: { ...rest, targetList: set.targetList, fromClause } } : { DeleteStmt: { ...rest, usingClause: fromClause } };
 }
 
 const violation =
@@ -69,15 +81,15 @@ const violation =
 /** To the handle a row outside its scope does not exist, so it can only be in the way. */
 function conflictFilter(
   rewriting: Rewriting,
-  { target: own }: Insert,
-  conflict: Conflict,
-  check: Condition,
-): Condition {
-  const { planning } = rewriting;
+  write: Insert, conflict: Conflict, set: SetClause, way: Way): Condition {
+ const { planning } = rewriting;
+ const { target: own } = write;
+ const check = allOf([enforce(planning, set.first), set.check]);
   const wanted = optional(rewriting, conflict.where);
   const checked =
     wanted && check !== true ? cases([[wanted, toNode(check)]], boolean(false)) : (wanted ?? check);
-  const isOwn = mayTouch(planning, own.table, 'update', rowOf(own.alias));
+  const row = rowOf(own.alias);
+ const isOwn = allOf([exists(planning, own.table, row), inScope(planning, scopeOf(write), row, way)]);
   return isOwn === true
     ? checked
     : cases(
@@ -91,6 +103,7 @@ function onConflict(
   write: Insert,
   conflict: Conflict,
   set: SetClause | undefined,
+ way: Way,
 ): OnConflictClause {
   const { keys, keyWhere, constraint: conname } = conflict;
   const indexElems = keys.map(({ node, value }) => ({
@@ -101,7 +114,7 @@ function onConflict(
       ? { indexElems, conname, whereClause: optional(rewriting, keyWhere) }
       : undefined;
   if (!set) return { action: 'ONCONFLICT_NOTHING', infer };
-  const filter = conflictFilter(rewriting, write, conflict, set.check);
+  const filter = conflictFilter(rewriting, write, conflict, set, way);
   return {
     action: 'ONCONFLICT_UPDATE',
     infer,
@@ -119,9 +132,10 @@ function proposed(rewriting: Rewriting, { rows }: Insert): SelectStmt | undefine
 
 export function insert(rewriting: Rewriting, write: Insert, placement: Placement): Node {
   const { conflict, target: own } = write;
-  const proposal = new Proposal(rewriting, write);
+  const way = wayOfWrite(rewriting.planning, write);
+ const proposal = new Proposal(rewriting, write, way);
   const check = enforce(rewriting.planning, proposal.checks);
-  const set = conflict?.set.length ? setClause(rewriting, conflict.set, own, proposal) : undefined;
+  const set = conflict?.set.length ? setClause(rewriting, write, way, proposal) : undefined;
   const rows = proposed(rewriting, write);
   return {
     InsertStmt: {
@@ -130,7 +144,7 @@ export function insert(rewriting: Rewriting, write: Insert, placement: Placement
       cols: write.slots.map((slot) => ({ ResTarget: slotOf(rewriting, slot) })),
       override: write.node.override,
       selectStmt: rows && { SelectStmt: rows },
-      onConflictClause: conflict && onConflict(rewriting, write, conflict, set),
+      onConflictClause: conflict && onConflict(rewriting, write, conflict, set, way),
       returningClause: returning(
         rewriting,
         write,

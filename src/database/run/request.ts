@@ -12,6 +12,7 @@ import type { Fiber } from '../../runtime/programs/fiber.js';
 import { mayFlow, ordinaryFiber } from '../../runtime/programs/monitor.js';
 import { LIMITS, overLimit } from '../parse/limits.js';
 import type { Binding, Handle, Secret } from '../planning.js';
+import { checkLive } from './handles.js';
 
 /** The outermost labels in a value. A label inside another is a secret of the outer one. */
 class Survey {
@@ -55,7 +56,9 @@ export class Request implements Binding {
   readonly viewer: Formula | undefined;
   readonly privilege: Formula | undefined;
   readonly isView: boolean;
-  readonly fiber: Fiber;
+  readonly holder: Handle['holder'];
+ readonly elevation: Handle['elevation'];
+ readonly fiber: Fiber;
   /** The parameters with their secrets still labeled. */
   readonly shown: readonly unknown[];
   /** For the driver alone. */
@@ -68,11 +71,15 @@ export class Request implements Binding {
   hasSecretCode = false;
 
   constructor(
-    { viewer, privilege, isView }: Handle,
+    handle: Handle,
     readonly text: string,
     given: readonly unknown[],
   ) {
-    this.viewer = viewer;
+    const { viewer, privilege, isView, holder, elevation } = handle;
+ checkLive(handle);
+ this.viewer = viewer;
+ this.holder = holder;
+ this.elevation = elevation;
     this.privilege = privilege;
     this.isView = isView;
     this.fiber = ordinaryFiber(isView ? 'view' : 'query');

@@ -81,6 +81,7 @@ export class Statement {
       found.code === '22P02' ? RAISED.exec(textField(thrown, 'message') ?? '')?.[1] : undefined;
     const refusal = check === undefined ? undefined : plan.errors[Number(check)]?.(request);
     if (refusal) return refusal;
+    if (found.code === '42703') this.catalog.loseColumn();
     // In a view, even that there was an error is a secret.
     const at = isView ? viewer : BOTTOM;
     const label = delayed?.label ?? this.failure;
@@ -102,9 +103,8 @@ export class Statement {
    * Runs a view, and gives its rows or its failure as one labeled value. In a transaction, `ask`
    * must be given, so that a failure leaves no trace there.
    */
-  async viewed(run: (values: unknown[]) => Promise<Raw[]>, ask?: Ask): Promise<unknown> {
-    const label = this.request.viewer ?? BOTTOM;
-    await ask?.(`savepoint ${SAVEPOINT}`, []).catch((thrown: unknown) => {
+  async viewed(label: Formula, run: (values: unknown[]) => Promise<Raw[]>, ask?: Ask): Promise<unknown> {
+        await ask?.(`savepoint ${SAVEPOINT}`, []).catch((thrown: unknown) => {
       throw databaseError(thrown, this.failure);
     });
     let outcome: unknown;

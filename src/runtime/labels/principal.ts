@@ -42,7 +42,7 @@ const MOST_NAMES = 100_000;
 
 const nameCount = (clauses: Clause[]): number => clauses.reduce((sum, { size }) => sum + size, 0);
 
-function disjoin(a: Formula, b: Formula): Formula {
+export function disjoin(a: Formula, b: Formula): Formula {
   if (flows(a, b)) return a;
   if (flows(b, a)) return b;
   const left = clausesOf(a);
