@@ -16,7 +16,21 @@ import { grantsBehind, usesGrants } from './policy/families.js';
 import { NOBODY } from './policy/owners.js';
 import { isOwnership, isRowRule, ownersIn } from './policy/policy.js';
 import type { Mix, Owner, Ownership, RowRule, Rule } from './policy/policy.js';
-import { clausesIn, flowsKnown, hasMisspelt, held, howMany, isNobody, isPublic, labelOfIds, listed, needsKnown, needsOneOf, soleReaders, theOne } from './readers.js';
+import {
+  clausesIn,
+  flowsKnown,
+  hasMisspelt,
+  held,
+  howMany,
+  isNobody,
+  isPublic,
+  labelOfIds,
+  listed,
+  needsKnown,
+  needsOneOf,
+  soleReaders,
+  theOne,
+} from './readers.js';
 
 interface RowLabel {
   readonly key: string;
@@ -32,19 +46,29 @@ export const isOfRow = (place: Place): place is RowLabel => 'row' in place;
 export function labelIn(row: Row, rule: Rule): Place {
   if (!isRowRule(rule)) return { ...fixed(rule), isOfCell: true };
   const known = isOwnership(rule) ? rule.owners.map(({ column }) => row.ids?.(column)) : [];
-  if (isOwnership(rule) && known.every((ids) => ids !== undefined)) return { ...labelOfIds(rule, known), isOfCell: true };
+  if (isOwnership(rule) && known.every((ids) => ids !== undefined))
+    return { ...labelOfIds(rule, known), isOfCell: true };
   return { key: `${rule.key} in ${row.key}`, rule, row };
 }
 
 /** A viewer with such an id would see nothing, and not learn why. */
 export function checkSpelling(planning: Planning, rule: Rule, viewer: Known<Formula>): void {
-  const owners = [rule, ...Array.from(grantsBehind(planning.catalog.policy.grants, rule), ({ to }) => to)].flatMap(ownersIn);
+  const owners = [
+    rule,
+    ...Array.from(grantsBehind(planning.catalog.policy.grants, rule), ({ to }) => to),
+  ].flatMap(ownersIn);
   for (const { family, column } of owners) {
     const { kind } = ownerType(planning, column);
-    const isOnlyKind = owners.every((other) => other.family !== family || ownerType(planning, other.column).kind === kind);
-    if (!isOnlyKind || kind === 'text' || !hasMisspelt(planning, held(viewer, family, kind))) continue;
-    const form = kind === 'uuid' ? 'in lower case, with its hyphens' : 'with no plus, space or leading zero';
-    throw misuse(`the viewer has an id of ${family} that ${column.title} would spell another way, so it matches no row. Write it ${form}`);
+    const isOnlyKind = owners.every(
+      (other) => other.family !== family || ownerType(planning, other.column).kind === kind,
+    );
+    if (!isOnlyKind || kind === 'text' || !hasMisspelt(planning, held(viewer, family, kind)))
+      continue;
+    const form =
+      kind === 'uuid' ? 'in lower case, with its hyphens' : 'with no plus, space or leading zero';
+    throw misuse(
+      `the viewer has an id of ${family} that ${column.title} would spell another way, so it matches no row. Write it ${form}`,
+    );
   }
 }
 
@@ -63,7 +87,10 @@ export function givenFlow(planning: Planning, row: Row, rule: Rule, reader: Know
 }
 
 /** Whether each reader of a row's label is among some others, as `ofLeaf` says for its owners and labels. */
-function readersAmong({ rule, row }: { rule: Rule; row: Row }, ofLeaf: (leaf: Ownership | Formula) => Condition): Condition {
+function readersAmong(
+  { rule, row }: { rule: Rule; row: Row },
+  ofLeaf: (leaf: Ownership | Formula) => Condition,
+): Condition {
   if (!isRowRule(rule) || rule.kind === 'owners') return ofLeaf(rule);
   // Time can make SQL true, so it counts as true.
   if (rule.kind === 'when') return !rule.isSql && isTrue(rule.sql(row.sql), false);
@@ -77,12 +104,19 @@ function knownToRow(planning: Planning, from: Known<Formula>, to: RowLabel): Con
   const isAmong = (owner: Owner, names: Known<string[]>): Condition => {
     const id = idIn(planning, to.row, owner.column);
     const ids = listed(names, owner.family, id.type.kind);
-    if (id.type.isArray) return binary(idsOf(planning, to.row, [owner]), '<@', asParameter(planning, ids));
+    if (id.type.isArray)
+      return binary(idsOf(planning, to.row, [owner]), '<@', asParameter(planning, ids));
     return oneOf([isNull(id.node), holdsAny(planning, id, ids)]);
   };
   const clauses = isOwnership(to.rule) ? [soleReaders(from)] : clausesIn(planning, from);
   return allOf(
-    clauses.map((names) => readersAmong(to, (leaf) => (isOwnership(leaf) ? allOf(leaf.owners.map((owner) => isAmong(owner, names))) : needsKnown(planning, leaf, names)))),
+    clauses.map((names) =>
+      readersAmong(to, (leaf) =>
+        isOwnership(leaf)
+          ? allOf(leaf.owners.map((owner) => isAmong(owner, names)))
+          : needsKnown(planning, leaf, names),
+      ),
+    ),
   );
 }
 
@@ -90,30 +124,59 @@ type Leaf = Exclude<RowRule, Mix> | string;
 
 /** A reader needs one leaf of each clause. */
 function clausesOfRule(rule: Rule): Leaf[][] {
-  if (!isRowRule(rule)) return rule === NOBODY ? [[]] : clausesOf(rule).map((clause) => itemsOf(clause));
+  if (!isRowRule(rule))
+    return rule === NOBODY ? [[]] : clausesOf(rule).map((clause) => itemsOf(clause));
   if (!('parts' in rule)) return [[rule]];
   const parts = rule.parts.map(clausesOfRule);
-  return rule.kind === 'both' ? parts.flat() : parts.reduce((all, own) => all.flatMap((start) => own.map((clause) => [...start, ...clause])));
+  return rule.kind === 'both'
+    ? parts.flat()
+    : parts.reduce((all, own) =>
+        all.flatMap((start) => own.map((clause) => [...start, ...clause])),
+      );
 }
 
 function rowToRow(planning: Planning, from: RowLabel, to: RowLabel): Condition {
   const implied = (clause: readonly Leaf[]): Condition => {
     const rules = clause.filter((leaf) => typeof leaf !== 'string');
-    const of = (row: Row, owners: readonly Owner[], family: string): ReturnType<typeof idsOf> => idsOf(planning, row, owners.filter((owner) => owner.family === family));
+    const of = (row: Row, owners: readonly Owner[], family: string): ReturnType<typeof idsOf> =>
+      idsOf(
+        planning,
+        row,
+        owners.filter((owner) => owner.family === family),
+      );
     const ofLeaf = (leaf: Ownership | Formula): Condition => {
-      if (!isOwnership(leaf)) return needsOneOf(leaf, clause.filter((name) => typeof name === 'string'));
+      if (!isOwnership(leaf))
+        return needsOneOf(
+          leaf,
+          clause.filter((name) => typeof name === 'string'),
+        );
       const families = new Set(leaf.owners.map(({ family }) => family));
-      return allOf(Array.from(families, (family) => binary(of(to.row, leaf.owners, family), '<@', of(from.row, rules.flatMap(ownersIn), family))));
+      return allOf(
+        Array.from(families, (family) =>
+          binary(
+            of(to.row, leaf.owners, family),
+            '<@',
+            of(from.row, rules.flatMap(ownersIn), family),
+          ),
+        ),
+      );
     };
-    return oneOf([...rules.map((rule) => rule.kind === 'when' && !rule.isSql && rule.sql(from.row.sql)), readersAmong(to, ofLeaf)]);
+    return oneOf([
+      ...rules.map((rule) => rule.kind === 'when' && !rule.isSql && rule.sql(from.row.sql)),
+      readersAmong(to, ofLeaf),
+    ]);
   };
   return allOf(clausesOfRule(from.rule).map(implied));
 }
 
 export function flow(planning: Planning, from: Place, to: Place): Condition {
   return planning.once(`${from.key} flows to ${to.key}`, () => {
-    if (isOfRow(to)) return isOfRow(from) ? rowToRow(planning, from, to) : knownToRow(planning, from, to);
+    if (isOfRow(to))
+      return isOfRow(from) ? rowToRow(planning, from, to) : knownToRow(planning, from, to);
     if (!isOfRow(from)) return flowsKnown(planning, from, to);
-    return (to.isOfCell === true && isNobody(planning, to)) || meets(planning, from.rule, from.row, to, { isForGood: true });
+    return (
+      (to.isOfCell === true && isNobody(planning, to)) ||
+      meets(planning, from.rule, from.row, to, { isForGood: true })
+    );
   });
 }

@@ -1,7 +1,8 @@
 // SQL that compares the ids in an owner's column, byte for byte, and so that an index serves it.
 import type { Node } from 'libpg-query';
 import type { LiveType } from './catalog/read.js';
-import { allOf,
+import {
+  allOf,
   binary,
   bytewise,
   call,
@@ -92,7 +93,11 @@ function enumValues(texts: Node, { bare, isArray }: OwnerType): Node {
 }
 
 /** Whether an owner's column holds one of some ids. */
-export function holdsAny(planning: Planning, { node: value, type }: Id, ids: Known<IdList>): Condition {
+export function holdsAny(
+  planning: Planning,
+  { node: value, type }: Id,
+  ids: Known<IdList>,
+): Condition {
   const count = howMany(planning, ids);
   if (count === 0) return false;
   const isList = type.isArray || count > 1;
@@ -103,7 +108,7 @@ export function holdsAny(planning: Planning, { node: value, type }: Id, ids: Kno
   const given = (as: string): Node =>
     planning.supply(`${ids.key} as ${as} ${String(isList)}`, textOf(ids, isList));
   const texts = cast(given('text'), isList ? TEXTS : TEXT);
-    // With the cast, it stays exact should a migration make the column a `citext`.
+  // With the cast, it stays exact should a migration make the column a `citext`.
   if (type.kind === 'text' && !type.isArray) return compare(value, texts);
   const native =
     type.kind === 'enum'

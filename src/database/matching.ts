@@ -3,7 +3,22 @@
 import type { Node, SelectStmt } from 'libpg-query';
 import { asText, ownerType, TEXT_ID } from './ids.js';
 import type { Id, OwnerType } from './ids.js';
-import { allOf, binary, call, cast, derived, equalsAny, isIn, reference, select, strings, sublink, target, text, union } from './parse/nodes.js';
+import {
+  allOf,
+  binary,
+  call,
+  cast,
+  derived,
+  equalsAny,
+  isIn,
+  reference,
+  select,
+  strings,
+  sublink,
+  target,
+  text,
+  union,
+} from './parse/nodes.js';
 import type { Condition } from './parse/nodes.js';
 import { parseType } from './parse/parser.js';
 import type { Late, Planning } from './planning.js';
@@ -24,7 +39,10 @@ function overlap(a: Id, b: Id): Node {
   return b.type.isArray ? equalsAny(a.node, b.node) : binary(a.node, '=', b.node);
 }
 
-const textOf = ({ node, type }: Id): Id => ({ node: asText(node, type), type: { ...TEXT_ID, isArray: type.isArray } });
+const textOf = ({ node, type }: Id): Id => ({
+  node: asText(node, type),
+  type: { ...TEXT_ID, isArray: type.isArray },
+});
 
 const mayBeEmpty = (type: OwnerType): boolean => !isInteger(type) && type.kind !== 'uuid';
 
@@ -46,15 +64,22 @@ export function isSameId(a: Id, b: Id): Condition {
 export function commonType(planning: Planning, columns: readonly Column[]): OwnerType {
   const kinds = columns.map((column) => ownerType(planning, column).kind).sort();
   const [widest = 'text'] = kinds.slice(-1);
-  const isShared = kinds.every((kind) => kind === 'uuid') || kinds.every((kind) => kind.startsWith('int'));
+  const isShared =
+    kinds.every((kind) => kind === 'uuid') || kinds.every((kind) => kind.startsWith('int'));
   return isShared ? { kind: widest, isArray: false, bare: widest, sized: widest } : TEXT_ID;
 }
 
-const always = (id: string): Late<string> => () => id;
+const always =
+  (id: string): Late<string> =>
+  () =>
+    id;
 
 /** An id that a label spells out, unless no column of this type could hold it. */
 export const givenId = (planning: Planning, id: string, type: OwnerType): Id | false =>
-  fits(id, type.kind) && { node: cast(planning.supply(`the ${type.bare} ${id}`, always(id)), parseType(type.bare)), type };
+  fits(id, type.kind) && {
+    node: cast(planning.supply(`the ${type.bare} ${id}`, always(id)), parseType(type.bare)),
+    type,
+  };
 
 /** For a select list: a row for each id. All get one collation, which takes only equal text for equal. */
 export function itemsOfId({ node, type: own }: Id, type: OwnerType): Node {
@@ -63,9 +88,16 @@ export function itemsOfId({ node, type: own }: Id, type: OwnerType): Node {
 }
 
 /** The same rows of one column, as a plain select. That may stand where a union, a lock or a `with` may not. */
-export const apart = (planning: Planning, query: SelectStmt, change = (id: Node): Node => id): SelectStmt => {
+export const apart = (
+  planning: Planning,
+  query: SelectStmt,
+  change = (id: Node): Node => id,
+): SelectStmt => {
   const alias = planning.newAlias();
-  return select({ targetList: [target(change(reference(alias, 'id')))], fromClause: [derived(query, alias, ['id'])] });
+  return select({
+    targetList: [target(change(reference(alias, 'id')))],
+    fromClause: [derived(query, alias, ['id'])],
+  });
 };
 
 export function unionOf([first, ...others]: readonly SelectStmt[]): SelectStmt | undefined {
@@ -76,5 +108,8 @@ export function unionOf([first, ...others]: readonly SelectStmt[]): SelectStmt |
 export function isAmong(id: Id, ids: SelectStmt, type: OwnerType, mayJoin: boolean): Condition {
   if (mayJoin && !id.type.isArray && areAlike(id.type, type))
     return allOf([isIn(id.node, ids), !mayBeEmpty(type) || binary(id.node, '<>', text(''))]);
-  return isSameId(id, { node: sublink('ARRAY_SUBLINK', ids), type: { ...type, isArray: true, bare: `${type.bare}[]` } });
+  return isSameId(id, {
+    node: sublink('ARRAY_SUBLINK', ids),
+    type: { ...type, isArray: true, bare: `${type.bare}[]` },
+  });
 }

@@ -8,7 +8,20 @@ import { itemsOf, single } from '../runtime/labels/set.js';
 import { asParameter, holdsAny, idIn, ownerType, rowOf } from './ids.js';
 import type { Id, Row } from './ids.js';
 import { apart, commonType, givenId, isAmong, isSameId, itemsOfId, unionOf } from './matching.js';
-import { allOf, derived, isTrue, oneOf, recursive, reference, relation, select, sublink, target, toNode, unabridged } from './parse/nodes.js';
+import {
+  allOf,
+  derived,
+  isTrue,
+  oneOf,
+  recursive,
+  reference,
+  relation,
+  select,
+  sublink,
+  target,
+  toNode,
+  unabridged,
+} from './parse/nodes.js';
 import type { Condition } from './parse/nodes.js';
 import { fixed } from './planning.js';
 import type { Known, Planning } from './planning.js';
@@ -48,7 +61,11 @@ class Meeting {
     if (!isRowRule(rule)) return this.#label(rule, way);
     switch (rule.kind) {
       case 'owners':
-        return oneOf(rule.owners.map(({ family, column }) => this.#holds(family, idIn(this.planning, row, column), way)));
+        return oneOf(
+          rule.owners.map(({ family, column }) =>
+            this.#holds(family, idIn(this.planning, row, column), way),
+          ),
+        );
       case 'when':
         return !(rule.isSql && way.isForGood) && rule.sql(row.sql);
       case 'either':
@@ -67,7 +84,9 @@ class Meeting {
       const family = familyIn(name);
       if (flowsKnown(planning, fixed(ofClause(single(name))), reader)) return true;
       const arms = family === name ? [] : armsOf(this.#grants, family);
-      const id = arms.length > 0 && givenId(planning, unescapeName(name.slice(family.length + 1)), this.#typeOf(arms));
+      const id =
+        arms.length > 0 &&
+        givenId(planning, unescapeName(name.slice(family.length + 1)), this.#typeOf(arms));
       return id && this.#holds(family, id, { ...way, isDownward: false });
     };
     return allOf(clausesOf(label).map((clause) => oneOf(itemsOf(clause).map(holds))));
@@ -79,7 +98,10 @@ class Meeting {
 
   /** One that all ids of a family can be cast to, and keep their text. */
   #typeOf(arms: readonly Arm[]): Id['type'] {
-    return commonType(this.planning, arms.flatMap(({ grant, step }) => (step ? [grant.id, step.column] : [grant.id])));
+    return commonType(
+      this.planning,
+      arms.flatMap(({ grant, step }) => (step ? [grant.id, step.column] : [grant.id])),
+    );
   }
 
   #holds(family: string, id: Id, way: Way): Condition {
@@ -93,25 +115,38 @@ class Meeting {
     const inner = { ...way, mayJoin: true };
     const found = arms.some(({ step }) => step)
       ? [this.#upTheTree(family, arms, id, inner)]
-      : [this.#directly(family, id), ...grants.map((grant) => this.#granted(grant, [grant.to], id, inner))];
+      : [
+          this.#directly(family, id),
+          ...grants.map((grant) => this.#granted(grant, [grant.to], id, inner)),
+        ];
     const kept = way.mayJoin ? found : found.map(unjoined);
     return oneOf([...kept, ...grants.map((grant) => this.#byWrittenRow(grant, id, way))]);
   }
 
   #byWrittenRow({ table, id: column, to }: Grant, id: Id, { written, ...way }: Way): Condition {
     if (written?.table !== table) return false;
-    return allOf([isSameId(id, idIn(this.planning, written.row, column)), this.rule(to, written.row, way)]);
+    return allOf([
+      isSameId(id, idIn(this.planning, written.row, column)),
+      this.rule(to, written.row, way),
+    ]);
   }
 
   /** A select of the rows of a granting table that meet `rules` and `more`, if there can be any. */
-  #rows({ table }: Grant, rules: readonly Rule[], way: Way, more: (row: Row) => [Condition, Node[]]): SelectStmt | undefined {
+  #rows(
+    { table }: Grant,
+    rules: readonly Rule[],
+    way: Way,
+    more: (row: Row) => [Condition, Node[]],
+  ): SelectStmt | undefined {
     const { planning } = this;
     const alias = planning.newAlias();
     const row = rowOf(alias);
     const [own, outputs] = more(row);
     const wayOf = (rule: Rule): Way => {
       if (!way.isDownward) return way;
-      return way.locks ? { ...way, mayJoin: false } : { ...way, mayJoin: true, isDownward: !isChain(this.#grants, rule) };
+      return way.locks
+        ? { ...way, mayJoin: false }
+        : { ...way, mayJoin: true, isDownward: !isChain(this.#grants, rule) };
     };
     const where = allOf([own, ...rules.map((rule) => this.rule(rule, row, wayOf(rule)))]);
     if (where === false) return undefined;
@@ -120,44 +155,85 @@ class Meeting {
       targetList: outputs.map((output) => target(output)),
       fromClause: [{ RangeVar: relation(table.schema, table.name, alias) }],
       whereClause: toNode(where),
-      lockingClause: isLocked ? [{ LockingClause: { strength: 'LCS_FORSHARE', waitPolicy: 'LockWaitBlock' } }] : [],
+      lockingClause: isLocked
+        ? [{ LockingClause: { strength: 'LCS_FORSHARE', waitPolicy: 'LockWaitBlock' } }]
+        : [],
     });
   }
 
   #granted(grant: Grant, rules: readonly Rule[], id: Id, way: Way): Condition {
-    const rows = this.#rows(grant, rules, way, (row) => [isSameId(id, idIn(this.planning, row, grant.id)), []]);
+    const rows = this.#rows(grant, rules, way, (row) => [
+      isSameId(id, idIn(this.planning, row, grant.id)),
+      [],
+    ]);
     return rows !== undefined && sublink('EXISTS_SUBLINK', rows);
   }
 
   /** The ids in one column of such rows. A select that locks can neither spread an array nor stand in a union. */
-  #ids(grant: Grant, rules: readonly Rule[], way: Way, [column, type]: [Column, Id['type']], test: (row: Row) => Condition = () => true): SelectStmt[] {
+  #ids(
+    grant: Grant,
+    rules: readonly Rule[],
+    way: Way,
+    [column, type]: [Column, Id['type']],
+    test: (row: Row) => Condition = () => true,
+  ): SelectStmt[] {
     const { planning } = this;
-    const items = (node: Node): Node => itemsOfId({ node, type: ownerType(planning, column) }, type);
-    const rows = this.#rows(grant, rules, way, (row) => [test(row), [way.locks ? row.sql(column) : items(row.sql(column))]]);
+    const items = (node: Node): Node =>
+      itemsOfId({ node, type: ownerType(planning, column) }, type);
+    const rows = this.#rows(grant, rules, way, (row) => [
+      test(row),
+      [way.locks ? row.sql(column) : items(row.sql(column))],
+    ]);
     if (!rows) return [];
     return [way.locks ? apart(planning, rows, items) : rows];
   }
 
   /** All ids that `start` leads to by the steps of a tree, in one direction. A cycle in the data ends. */
-  #closure(start: SelectStmt, arms: readonly Arm[], way: Way, last: (id: Id) => Condition): SelectStmt {
+  #closure(
+    start: SelectStmt,
+    arms: readonly Arm[],
+    way: Way,
+    last: (id: Id) => Condition,
+  ): SelectStmt {
     const { planning } = this;
-    const [type, name, next] = [this.#typeOf(arms), `with ${planning.newAlias()}`, planning.newAlias()];
+    const [type, name, next] = [
+      this.#typeOf(arms),
+      `with ${planning.newAlias()}`,
+      planning.newAlias(),
+    ];
     const reached: Id = { node: reference(name, 'id'), type };
     const steps = arms.flatMap(({ grant, step, rest }) => {
       if (!step) return [];
       const [from, to] = way.isDownward ? [step.column, grant.id] : [grant.id, step.column];
       const near = { ...way, isDownward: false, mayJoin: true };
-      return this.#ids(grant, rest, near, [to, type], (row) => isSameId(reached, idIn(planning, row, from)));
+      return this.#ids(grant, rest, near, [to, type], (row) =>
+        isSameId(reached, idIn(planning, row, from)),
+      );
     });
     const [all, further] = [{ RangeVar: relation(undefined, name) }, unionOf(steps)];
-    const again = further && select({ targetList: [target(reference(next, 'id'))], fromClause: [all, derived(further, next, ['id'], true)] });
-    return select({ withClause: recursive(name, 'id', start, again), targetList: [target(reached.node)], fromClause: [all], whereClause: toNode(last(reached)) });
+    const again =
+      further &&
+      select({
+        targetList: [target(reference(next, 'id'))],
+        fromClause: [all, derived(further, next, ['id'], true)],
+      });
+    return select({
+      withClause: recursive(name, 'id', start, again),
+      targetList: [target(reached.node)],
+      fromClause: [all],
+      whereClause: toNode(last(reached)),
+    });
   }
 
   #upTheTree(family: string, arms: readonly Arm[], id: Id, way: Way): Condition {
     const start = select({ targetList: [target(itemsOfId(id, this.#typeOf(arms)))] });
     const isHeld = (reached: Id): Condition =>
-      oneOf([this.#directly(family, reached), ...arms.map(({ grant, step, rest }) => !step && unjoined(this.#granted(grant, rest, reached, way)))]);
+      oneOf([
+        this.#directly(family, reached),
+        ...arms.map(
+          ({ grant, step, rest }) => !step && unjoined(this.#granted(grant, rest, reached, way)),
+        ),
+      ]);
     return sublink('EXISTS_SUBLINK', this.#closure(start, arms, way, isHeld));
   }
 
@@ -167,8 +243,24 @@ class Meeting {
     const type = this.#typeOf(arms);
     const ids = held(this.reader, family, type.kind);
     // An arm with nothing in it would still keep the planner from making a join.
-    const own = howMany(planning, ids) > 0 ? [select({ targetList: [target(itemsOfId({ node: asParameter(planning, ids), type: { ...type, isArray: true } }, type))] })] : [];
-    const granted = arms.flatMap(({ grant, step, rest }) => (step ? [] : this.#ids(grant, rest, way, [grant.id, type])));
+    const own =
+      howMany(planning, ids) > 0
+        ? [
+            select({
+              targetList: [
+                target(
+                  itemsOfId(
+                    { node: asParameter(planning, ids), type: { ...type, isArray: true } },
+                    type,
+                  ),
+                ),
+              ],
+            }),
+          ]
+        : [];
+    const granted = arms.flatMap(({ grant, step, rest }) =>
+      step ? [] : this.#ids(grant, rest, way, [grant.id, type]),
+    );
     const start = unionOf([...own, ...granted]);
     if (!start || !arms.some(({ step }) => step)) return start;
     return this.#closure(apart(planning, start), arms, way, () => true);
@@ -176,22 +268,45 @@ class Meeting {
 }
 
 /** The planner makes no join of this, and looks it up for each row by itself. */
-const unjoined = (condition: Condition): Condition => (typeof condition !== 'boolean' && 'SubLink' in condition ? isTrue(condition) : condition);
+const unjoined = (condition: Condition): Condition =>
+  typeof condition !== 'boolean' && 'SubLink' in condition ? isTrue(condition) : condition;
 
 /** A row's label flows to a reader who is one of its owners, or a group of which all are. */
-function isOwnedBy(planning: Planning, rule: Ownership, row: Row, reader: Known<Formula>): Condition {
-  const isOwner = (one: Known<Formula>): Condition => new Meeting(planning, one).rule(rule, row, { isForGood: true });
-  return oneOf([isOwner(reader), ...groupsIn(planning, reader).map((group) => allOf(group.map(isOwner)))]);
+function isOwnedBy(
+  planning: Planning,
+  rule: Ownership,
+  row: Row,
+  reader: Known<Formula>,
+): Condition {
+  const isOwner = (one: Known<Formula>): Condition =>
+    new Meeting(planning, one).rule(rule, row, { isForGood: true });
+  return oneOf([
+    isOwner(reader),
+    ...groupsIn(planning, reader).map((group) => allOf(group.map(isOwner))),
+  ]);
 }
 
-export function meets(planning: Planning, rule: Rule, row: Row, reader: Known<Formula>, way: Way = {}): Condition {
+export function meets(
+  planning: Planning,
+  rule: Rule,
+  row: Row,
+  reader: Known<Formula>,
+  way: Way = {},
+): Condition {
   const { grants } = planning.catalog.policy;
   const needsGrants = !way.isForGood && usesGrants(grants, rule);
-  if (!needsGrants && !isRowRule(rule)) return rule !== NOBODY && flowsKnown(planning, fixed(rule), reader);
+  if (!needsGrants && !isRowRule(rule))
+    return rule !== NOBODY && flowsKnown(planning, fixed(rule), reader);
   if (!needsGrants && isOwnership(rule)) return isOwnedBy(planning, rule, row, reader);
   // Under an `or`, no join is made, and only an array lets an index serve.
-  const own = { ...way, mayJoin: way.mayJoin === true && !hasChoice(rule), isDownward: way.isDownward === true && !(way.mayJoin && isChain(grants, rule)) };
-  const all = allOf(alternativesOf(planning, reader).map((one) => new Meeting(planning, one).rule(rule, row, own)));
+  const own = {
+    ...way,
+    mayJoin: way.mayJoin === true && !hasChoice(rule),
+    isDownward: way.isDownward === true && !(way.mayJoin && isChain(grants, rule)),
+  };
+  const all = allOf(
+    alternativesOf(planning, reader).map((one) => new Meeting(planning, one).rule(rule, row, own)),
+  );
   // A lock skips a row that its own statement has changed. So all are taken before the first change.
   return way.locks && way.isDownward && typeof all !== 'boolean' ? unabridged(all) : all;
 }

@@ -33,14 +33,16 @@ const refused =
 export const described = (place: Place): Known<Formula> =>
   isOfRow(place) ? fixed(place.rule.description) : place;
 
-export const isGranted = ({ catalog }: Planning, rule: Rule): boolean => usesGrants(catalog.policy.grants, rule);
+export const isGranted = ({ catalog }: Planning, rule: Rule): boolean =>
+  usesGrants(catalog.policy.grants, rule);
 
 export function inScope(planning: Planning, rule: Rule, row: Row, way: Way = {}): Condition {
   const { viewer } = planning;
   if (!viewer || rule === BOTTOM) return true;
   checkSpelling(planning, rule, viewer);
   const label = labelIn(row, rule);
-  if (isRowRule(rule) && !isOfRow(label) && !isGranted(planning, rule)) return flow(planning, label, viewer);
+  if (isRowRule(rule) && !isOfRow(label) && !isGranted(planning, rule))
+    return flow(planning, label, viewer);
   const key = `${keyOf(rule)} in ${row.key} is met ${JSON.stringify(way)}`;
   return planning.once(key, () => meets(planning, rule, row, viewer, way));
 }
@@ -50,26 +52,45 @@ export const exists = (planning: Planning, table: Table, row: Row, way?: Way): C
   inScope(planning, table.read, row, way);
 
 /** It changes or removes only those that are in the `scope` for that, too. */
-export const mayTouch = (planning: Planning, table: Table, scope: Rule, row: Row, way?: Way): Condition =>
-  allOf([exists(planning, table, row, way), inScope(planning, scope, row, way)]);
+export const mayTouch = (
+  planning: Planning,
+  table: Table,
+  scope: Rule,
+  row: Row,
+  way?: Way,
+): Condition => allOf([exists(planning, table, row, way), inScope(planning, scope, row, way)]);
 
 /** A column's `setBy` opens a row to more viewers, if the statement sets only such columns. */
 export function updateScope(table: Table, columns: readonly Column[]): Rule {
   const rules = columns.flatMap(({ setBy }) => setBy ?? []);
-  return rules.length < columns.length ? table.update : mix('either', [table.update, mix('both', rules)]);
+  return rules.length < columns.length
+    ? table.update
+    : mix('either', [table.update, mix('both', rules)]);
 }
 
 const outside = (planning: Planning, details: Refusal, scope: Rule): Late<Error> =>
   refused(details, fixed(describe(scope)), planning.viewer);
 
 /** Under `strict`, a row that it matches and may not write is not skipped. */
-export function isWritable(planning: Planning, table: Table, how: 'update' | 'delete', scope: Rule, holds: Condition): Check {
+export function isWritable(
+  planning: Planning,
+  table: Table,
+  how: 'update' | 'delete',
+  scope: Rule,
+  holds: Condition,
+): Check {
   const reason = `it matches a row that the viewer may read but not write, so it changed nothing. Narrow its where, or do it in elevated`;
   return { holds, error: outside(planning, { operation: how, name: table.title, reason }, scope) };
 }
 
 /** Outside its `setBy`, a column keeps its value, or gets its default. */
-export function maySet(planning: Planning, column: Column, rows: readonly Row[], way: Way, isKept: Condition = false): Check {
+export function maySet(
+  planning: Planning,
+  column: Column,
+  rows: readonly Row[],
+  way: Way,
+  isKept: Condition = false,
+): Check {
   const { setBy = BOTTOM, title: name } = column;
   const reason = `the viewer is outside the setBy of this column. Leave it out of the statement`;
   return {
@@ -92,9 +113,19 @@ export function inScopes(planning: Planning, scopes: readonly Rule[], row: Row):
 }
 
 /** A row that it inserts or updates must be in the scope for that afterwards. */
-export function staysInScope(planning: Planning, table: Table, how: 'insert' | 'update', scope: Rule, row: Row, way: Way): Check {
+export function staysInScope(
+  planning: Planning,
+  table: Table,
+  how: 'insert' | 'update',
+  scope: Rule,
+  row: Row,
+  way: Way,
+): Check {
   const reason = `a row would be outside this handle's write scope. The viewer may not write it. If they should, check the row's owner and the table's write scope`;
-  return { holds: inScope(planning, scope, row, way), error: outside(planning, { operation: how, name: table.title, reason }, scope) };
+  return {
+    holds: inScope(planning, scope, row, way),
+    error: outside(planning, { operation: how, name: table.title, reason }, scope),
+  };
 }
 
 /** A secret column may be selected. Any other use would let the result depend on it. */
@@ -126,12 +157,18 @@ export function lookUp(planning: Planning, column: Column): void {
 export function lookUpBy(planning: Planning, column: Column, index: number): void {
   const label = planning.labelOf(index);
   if (column.lookup === true) parameterUsed(planning, index);
-  else if (label) planning.release({ operation: 'lookup', name: `${column.title} = $${index + 1}`, from: label.of });
+  else if (label)
+    planning.release({
+      operation: 'lookup',
+      name: `${column.title} = $${index + 1}`,
+      from: label.of,
+    });
 }
 
 /** Whether a cell is null is public only under `nullIsPublic`. So that of another must not get there. */
 export function nullCopied(from: Column, to: Column): void {
-  if (to.isNullPublic && !from.isNullPublic) throw secretUsed(from, `a value for ${to.title}, whose nulls are public`);
+  if (to.isNullPublic && !from.isNullPublic)
+    throw secretUsed(from, `a value for ${to.title}, whose nulls are public`);
 }
 
 /** Anywhere but in a written value, a parameter shapes the result, so it must be public. */
@@ -145,7 +182,8 @@ export function parameterUsed(planning: Planning, index: number): void {
 /** A view may use a column whose label flows to its own, or could do so in some rows. */
 export const isInView = (planning: Planning, { label }: Column): boolean =>
   label === BOTTOM ||
-  isRowRule(label) || isGranted(planning, label) ||
+  isRowRule(label) ||
+  isGranted(planning, label) ||
   flow(planning, fixed(label), planning.viewer ?? PUBLIC) === true;
 
 export function notInView(planning: Planning, column: Column): Error {
@@ -165,7 +203,7 @@ export function existsInView(
   table: Table,
   row: Row,
   mentioned: Iterable<Column>,
- way?: Way,
+  way?: Way,
 ): Condition {
   const rules = new Set([table.read, ...Array.from(mentioned, ({ label }) => label)]);
   return allOf(Array.from(rules, (rule) => inScope(planning, rule, row, way)));
@@ -191,13 +229,21 @@ function isCovered(planning: Planning, rule: Rule, row: Row): Condition {
 export function mayLand(planning: Planning, from: Place, column: Column, row: Row): Check {
   const to = labelIn(row, column.label);
   const flows = flow(planning, from, to);
-  const privilege = flows !== true && isGranted(planning, column.label) ? planning.privilege : undefined;
-  const isShared = privilege !== undefined && allOf([flow(planning, from, privilege), isCovered(planning, column.label, row)]);
-  if (isShared !== false) planning.release({ operation: 'relabel', name: column.title, from: described(from).of });
+  const privilege =
+    flows !== true && isGranted(planning, column.label) ? planning.privilege : undefined;
+  const isShared =
+    privilege !== undefined &&
+    allOf([flow(planning, from, privilege), isCovered(planning, column.label, row)]);
+  if (isShared !== false)
+    planning.release({ operation: 'relabel', name: column.title, from: described(from).of });
   const reason = `a secret may not flow to the label of the cell that it would land in. This may be a leak. If it is not, release the value with a privilege`;
   return {
     holds: oneOf([flows, isShared]),
-    error: refused({ operation: 'write', name: column.title, reason }, described(from), described(to)),
+    error: refused(
+      { operation: 'write', name: column.title, reason },
+      described(from),
+      described(to),
+    ),
   };
 }
 
@@ -207,7 +253,13 @@ export function outcomeTells(planning: Planning, column: Column, from: Known<For
 }
 
 /** A change of what a label reads relabels a cell. The new label must be higher, or a privilege cover the old. */
-export function mayRelabel(planning: Planning, column: Column, before: Row, after: Row, isKept: Condition): Check {
+export function mayRelabel(
+  planning: Planning,
+  column: Column,
+  before: Row,
+  after: Row,
+  isKept: Condition,
+): Check {
   const [name, from] = [column.title, fixed(describe(column.label))];
   const isHigher = flow(planning, labelIn(before, column.label), labelIn(after, column.label));
   const isEmpty = column.isNullPublic && isSame(before.sql(column), NULL);

@@ -92,7 +92,8 @@ export function database<DB>(config: Config | ConfigWithPool): Database<DB> {
     const compiler = new Compiler(guard.policy.tables);
     return guarded<Kysely<unknown>>(guard, {
       dbOf: (handle) => engine.guarded({ guard, compiler, handle }),
-      view: (handle, db, [build, options]) => view({ access: { guard, compiler, handle }, db, builder, plugins }, build, options),
+      view: (handle, db, [build, options]) =>
+        view({ access: { guard, compiler, handle }, db, builder, plugins }, build, options),
       following,
       asking: (use) => engine.unguarded(use),
     });

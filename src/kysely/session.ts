@@ -59,7 +59,7 @@ export class Session {
   #prepared(compiled: CompiledQuery): Prepared {
     this.#checkIdle();
     checkLive(this.access.handle);
- const prepared = preparedIn(compiled);
+    const prepared = preparedIn(compiled);
     if (!prepared?.request.isView)
       return prepared?.access === this.access
         ? prepared
@@ -161,7 +161,9 @@ export class Session {
     const run = async (values: unknown[]): Promise<Raw[]> =>
       (await this.real.executeQuery<Raw>(toSend(statement, compiled, values))).rows;
     const ask = askOn(this.real);
-    const outcome = (this.#viewInFlight = this.access.guard.labelOfView(statement, ask).then((label) => statement.viewed(label, run, this.isInTransaction ? ask : undefined)));
+    const outcome = (this.#viewInFlight = this.access.guard
+      .labelOfView(statement, ask)
+      .then((label) => statement.viewed(label, run, this.isInTransaction ? ask : undefined)));
     try {
       return { rows: [{ outcome: await outcome }] };
     } finally {

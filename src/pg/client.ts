@@ -54,7 +54,7 @@ export class GuardedClient {
         'a guarded client tells only of errors, since a notice can quote a secret. Listen on the pool itself',
       );
     // The connection's events come in the context of whoever opened it, who may be another viewer.
- this.#listeners.set(listener, AsyncResource.bind(listener));
+    this.#listeners.set(listener, AsyncResource.bind(listener));
     return this;
   }
 

@@ -57,7 +57,8 @@ export class Session {
     return this.#inTurn(async () => {
       const statement = await this.#statement(request);
       const ask = askOn(this.real);
-      return statement.viewed(await this.guard.labelOfView(statement, ask),
+      return statement.viewed(
+        await this.guard.labelOfView(statement, ask),
         async (values) => (await this.real.query(statement.plan.sql, values)).rows,
         this.#isInTransaction ? ask : undefined,
       );

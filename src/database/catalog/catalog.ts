@@ -66,7 +66,8 @@ export class Catalog {
   /** For a column that a statement names, and that a migration may have added. */
   missColumn(): void {
     if (this.#isFresh) this.#missedAt = performance.now();
-    if (this.#hasOthers && performance.now() - this.#missedAt > QUIET_MILLISECONDS) throw new Outdated();
+    if (this.#hasOthers && performance.now() - this.#missedAt > QUIET_MILLISECONDS)
+      throw new Outdated();
   }
 
   /** For work that follows a read, so that a column which is missing now is refused. */

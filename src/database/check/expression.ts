@@ -76,8 +76,8 @@ function ofSubquery(
 
 function ofOperation(checking: Checking, value: Operation, outer: string): Secrecy | undefined {
   if (isLookUp(checking, value)) return undefined;
- const { node, operands } = value;
- const call = bodyOf(node, 'FuncCall');
+  const { node, operands } = value;
+  const call = bodyOf(node, 'FuncCall');
   const use = call
     ? `the function ${quoted(stringsIn(call.funcname).at(-1))}`
     : 'TypeCast' in node
@@ -152,7 +152,11 @@ function isGuess(value: Expression): boolean {
 }
 
 const parametersIn = (value: Expression): number[] =>
-  value.kind === 'operation' ? value.operands.flatMap(parametersIn) : value.kind === 'parameter' ? [value.index] : [];
+  value.kind === 'operation'
+    ? value.operands.flatMap(parametersIn)
+    : value.kind === 'parameter'
+      ? [value.index]
+      : [];
 
 function isLookUp(checking: Checking, value: Operation): boolean {
   const kind = bodyOf(value.node, 'A_Expr')?.kind;
@@ -160,7 +164,10 @@ function isLookUp(checking: Checking, value: Operation): boolean {
   const { operands } = value;
   const [compared, other] = operands.filter((operand) => !isGuess(operand));
   if (!compared || other || (kind !== 'AEXPR_OP' && compared !== operands[0])) return false;
-  const isLowered = compared.kind === 'operation' && builtInCalled(compared) === 'lower' && compared.operands.length === 1;
+  const isLowered =
+    compared.kind === 'operation' &&
+    builtInCalled(compared) === 'lower' &&
+    compared.operands.length === 1;
   const field = isLowered ? compared.operands[0] : compared;
   const cell = field?.kind === 'field' ? ofField(checking, field.field) : undefined;
   if (cell?.kind !== 'cell' || cell.hasFallback) return false;
@@ -173,4 +180,5 @@ function isLookUp(checking: Checking, value: Operation): boolean {
 
 /** Of a row type, `is null` would ask about each field. */
 const hasPublicNulls = ({ planning }: Checking, [cell]: Secrecies): boolean =>
-  cell?.kind === 'cell' && cell.columns.every((column) => column.isNullPublic && !planning.catalog.typeOf(column)?.fields);
+  cell?.kind === 'cell' &&
+  cell.columns.every((column) => column.isNullPublic && !planning.catalog.typeOf(column)?.fields);

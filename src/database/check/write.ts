@@ -76,7 +76,7 @@ function written(
   const inputs = gather(checking, value, isSameRow, []);
   if (inputs.length > 0) checking.inputs.set(value, inputs);
   for (const input of inputs) {
- if ('column' in input) nullCopied(input.column, column);
+    if ('column' in input) nullCopied(input.column, column);
     if (!('column' in input)) outcomeTells(checking.planning, column, input);
     else if (tells(input.source, input.column))
       outcomeTells(checking.planning, column, labelOfColumn(input.column));

@@ -24,7 +24,9 @@ function labelOf(source: LabelSource | undefined, text: string, binding: Binding
   const values = valuesIn(form, text);
   const label = labelOfRule(rule, values);
   const { viewer } = binding;
-  return viewer && partsOf && (isMet || values[0] === true) ? heldByGrant(label, viewer, partsOf(viewer)) : label;
+  return viewer && partsOf && (isMet || values[0] === true)
+    ? heldByGrant(label, viewer, partsOf(viewer))
+    : label;
 }
 
 /** Their text, or the value of an owner's own column. */

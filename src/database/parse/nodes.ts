@@ -6,7 +6,9 @@ import type {
   RangeVar,
   SelectStmt,
   SubLinkType,
-  TypeName, WithClause, } from 'libpg-query';
+  TypeName,
+  WithClause,
+} from 'libpg-query';
 import { misplaced } from './known.js';
 
 type Keys<T> = T extends unknown ? keyof T : never;
@@ -180,7 +182,16 @@ export const recursive = (
   again: SelectStmt | undefined,
 ): WithClause => ({
   recursive: true,
-  ctes: [{ CommonTableExpr: { ctename, aliascolnames: strings(column), ctematerialized: 'CTEMaterializeDefault', ctequery: { SelectStmt: again ? union(start, again, false) : start } } }],
+  ctes: [
+    {
+      CommonTableExpr: {
+        ctename,
+        aliascolnames: strings(column),
+        ctematerialized: 'CTEMaterializeDefault',
+        ctequery: { SelectStmt: again ? union(start, again, false) : start },
+      },
+    },
+  ],
 });
 
 /** An answer, or the SQL that gives it. */
@@ -216,5 +227,10 @@ export const not = (condition: Condition): Condition =>
 export function unabridged(condition: Node): Node {
   const { boolop = 'NOT_EXPR', args = [] } = bodyOf(condition, 'BoolExpr') ?? {};
   if (boolop === 'NOT_EXPR') return isTrue(condition);
-  return { MinMaxExpr: { op: boolop === 'OR_EXPR' ? 'IS_GREATEST' : 'IS_LEAST', args: args.map(unabridged) } };
+  return {
+    MinMaxExpr: {
+      op: boolop === 'OR_EXPR' ? 'IS_GREATEST' : 'IS_LEAST',
+      args: args.map(unabridged),
+    },
+  };
 }

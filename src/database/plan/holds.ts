@@ -12,15 +12,28 @@ import { checkedText, printer } from '../print/statement.js';
 import { checkGuesses } from './plan.js';
 
 /** The answer, if it needs no grant. The statement's column `holds` is `yes` or null, which every driver gives as it is. */
-export function askingHolds(catalog: Catalog, viewer: Formula, label: Formula): boolean | [sql: string, values: string[]] {
-  const binding: Binding = { viewer, privilege: undefined, isView: false, values: [], secrets: new Map(), pattern: '' };
+export function askingHolds(
+  catalog: Catalog,
+  viewer: Formula,
+  label: Formula,
+): boolean | [sql: string, values: string[]] {
+  const binding: Binding = {
+    viewer,
+    privilege: undefined,
+    isView: false,
+    values: [],
+    secrets: new Map(),
+    pattern: '',
+  };
   const planning = new Planning(catalog, binding);
   const reader = { key: 'viewer', of: () => viewer };
   checkSpelling(planning, label, reader);
   const holds = meets(planning, label, rowOf(''), reader);
   checkGuesses([...planning.guessed]);
   if (typeof holds === 'boolean') return holds;
-  const statement = { SelectStmt: select({ targetList: [target(cases([[holds, text('yes')]]), 'holds')] }) };
+  const statement = {
+    SelectStmt: select({ targetList: [target(cases([[holds, text('yes')]]), 'holds')] }),
+  };
   const sql = printer.statement(statement);
   if (planning.supplied.length > LIMITS.parameters) throw overLimit('parameters');
   return [checkedText(sql, statement), planning.supplied.map((supply) => supply(binding))];

@@ -23,14 +23,17 @@ type Context = 'read' | 'update';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
-
-
-const anyOfNames = (names: readonly string[]): Formula => ofClause(names.map((name): Clause => single(name)).reduce((a, b) => union(a, b)));
+const anyOfNames = (names: readonly string[]): Formula =>
+  ofClause(names.map((name): Clause => single(name)).reduce((a, b) => union(a, b)));
 
 /** The same in every process, since a label that holds it may be stored. */
 const digestOf = (term: Term, context: Context): string =>
   createHash('sha256')
-    .update(JSON.stringify([term, context], (_, part: unknown) => ((part as Partial<Formula> | null)?.id ? canonical(part as Formula) : part)))
+    .update(
+      JSON.stringify([term, context], (_, part: unknown) =>
+        (part as Partial<Formula> | null)?.id ? canonical(part as Formula) : part,
+      ),
+    )
     .digest('hex')
     .slice(0, 12);
 
@@ -49,22 +52,41 @@ class Builder {
     const { schema, name, sql, isOptional, other } = draft;
     const scopes = { read: NOBODY, insert: NOBODY, update: NOBODY, delete: NOBODY };
     const title = schema === undefined ? name : `${schema}.${name}`;
-    this.table = { title, schema, name, sql, isOptional, columns: this.#columns, ruleColumns: this.#ruleColumns, others: other && this.#others, ...scopes };
+    this.table = {
+      title,
+      schema,
+      name,
+      sql,
+      isOptional,
+      columns: this.#columns,
+      ruleColumns: this.#ruleColumns,
+      others: other && this.#others,
+      ...scopes,
+    };
     for (const column of draft.labels.keys()) this.#add(column);
-    for (const column of other ? (live?.columns ?? []) : []) this.column(column.name, 'otherColumns');
+    for (const column of other ? (live?.columns ?? []) : [])
+      this.column(column.name, 'otherColumns');
   }
 
   #add(name: string): Column {
     const { lookups, publicNulls } = this.draft;
     // Until it gets its own label, it has the highest.
-    const column = { name, title: `${this.table.title}.${name}`, lookup: lookups.get(name), isNullPublic: publicNulls.has(name), label: NOBODY, setBy: undefined };
+    const column = {
+      name,
+      title: `${this.table.title}.${name}`,
+      lookup: lookups.get(name),
+      isNullPublic: publicNulls.has(name),
+      label: NOBODY,
+      setBy: undefined,
+    };
     this.#columns.set(name, column);
     return column;
   }
 
   column(name: string, where: string): Column {
     const known = this.#columns.get(name);
-    if (!known && !this.draft.other) throw misuse(`${where} of ${this.draft.key} names ${name}, which is not in its columns`);
+    if (!known && !this.draft.other)
+      throw misuse(`${where} of ${this.draft.key} names ${name}, which is not in its columns`);
     if (known) return known;
     const column = this.#add(name);
     this.#others.add(column);
@@ -86,13 +108,29 @@ class Builder {
 
   #ownership(owners: readonly Owner[]): Rule {
     const names = owners.map(({ family, column }) => `${family}:${escapeName(column.title)}`);
-    return this.#once({ kind: 'owners', key: names.sort().join(), description: anyOfNames(names), owners, columns: owners.map(({ column }) => column) });
+    return this.#once({
+      kind: 'owners',
+      key: names.sort().join(),
+      description: anyOfNames(names),
+      owners,
+      columns: owners.map(({ column }) => column),
+    });
   }
 
   #when(condition: unknown, parts: Pick<Trusted, 'sql' | 'columns'>, isSql: boolean): Rule {
-    const [key, description] = [`${this.table.title} when ${JSON.stringify(condition)}`, anyOfNames([`when:${escapeName(this.table.title)}`])];
+    const [key, description] = [
+      `${this.table.title} when ${JSON.stringify(condition)}`,
+      anyOfNames([`when:${escapeName(this.table.title)}`]),
+    ];
     for (const column of parts.columns) this.#ruleColumns.add(column);
-    return this.#once({ kind: 'when', key, description, sql: parts.sql, columns: parts.columns, isSql });
+    return this.#once({
+      kind: 'when',
+      key,
+      description,
+      sql: parts.sql,
+      columns: parts.columns,
+      isSql,
+    });
   }
 
   rule(term: Term, context: Context): Rule {
@@ -100,26 +138,52 @@ class Builder {
     const { spell } = this.draft;
     switch (term.kind) {
       case 'owners':
-        return this.#ownership(term.owners.map(([family, name]) => ({ family, column: this.read(spell(name), 'an ownedBy') })));
+        return this.#ownership(
+          term.owners.map(([family, name]) => ({
+            family,
+            column: this.read(spell(name), 'an ownedBy'),
+          })),
+        );
       case 'through': {
         const column = this.read(spell(term.column), 'a through');
-        return this.#ownership([{ family: this.all.familyOf(this, column, term, context), column }]);
+        return this.#ownership([
+          { family: this.all.familyOf(this, column, term, context), column },
+        ]);
       }
       case 'values': {
-        const values = term.values.map(([name, texts]) => [this.read(spell(name), 'a when'), texts] as const);
-        return this.#when(term.values, { sql: ofValues(values), columns: values.map(([column]) => column) }, false);
+        const values = term.values.map(
+          ([name, texts]) => [this.read(spell(name), 'a when'), texts] as const,
+        );
+        return this.#when(
+          term.values,
+          { sql: ofValues(values), columns: values.map(([column]) => column) },
+          false,
+        );
       }
       case 'sql':
         return this.#when(term.text, this.all.trusted(this, term.text), true);
       default:
- return this.#once(mix(term.kind, term.parts.map((part) => this.rule(part, context))));
+        return this.#once(
+          mix(
+            term.kind,
+            term.parts.map((part) => this.rule(part, context)),
+          ),
+        );
     }
   }
 
   scopesAndGrants(): void {
     const { scopes, grants, setBy, lookups, publicNulls } = this.draft;
-    for (const how of ['read', 'insert', 'update', 'delete'] as const) this.table[how] = this.rule(scopes[how], how === 'read' ? how : 'update');
-    for (const { family, id, to } of grants) this.all.grant({ family, table: this.table, id: this.read(id, 'a grant'), to: this.rule(to, 'read'), isThrough: false });
+    for (const how of ['read', 'insert', 'update', 'delete'] as const)
+      this.table[how] = this.rule(scopes[how], how === 'read' ? how : 'update');
+    for (const { family, id, to } of grants)
+      this.all.grant({
+        family,
+        table: this.table,
+        id: this.read(id, 'a grant'),
+        to: this.rule(to, 'read'),
+        isThrough: false,
+      });
     for (const [name, term] of setBy) this.column(name, 'setBy').setBy = this.rule(term, 'update');
     for (const name of lookups.keys()) this.column(name, 'lookup');
     for (const name of publicNulls) this.column(name, 'nullIsPublic');
@@ -127,7 +191,11 @@ class Builder {
 
   /** A label may name a column that no other part has named, which then needs a label too. */
   labels(): void {
-    for (const column of this.#columns.values()) column.label = this.rule(this.draft.labels.get(column.name) ?? this.draft.other ?? NOBODY, 'read');
+    for (const column of this.#columns.values())
+      column.label = this.rule(
+        this.draft.labels.get(column.name) ?? this.draft.other ?? NOBODY,
+        'read',
+      );
   }
 }
 
@@ -142,7 +210,14 @@ class Building {
     drafts: readonly Draft[],
     readonly live: readonly LiveTable[] | undefined,
   ) {
-    this.builders = drafts.map((draft) => new Builder(draft, live?.find(({ key }) => key === draft.sql), this));
+    this.builders = drafts.map(
+      (draft) =>
+        new Builder(
+          draft,
+          live?.find(({ key }) => key === draft.sql),
+          this,
+        ),
+    );
   }
 
   grant(grant: Grant): void {
@@ -160,22 +235,50 @@ class Building {
   }
 
   /** One for each parent, key and rule. Else an id of one would pass for that of another. */
-  familyOf(child: Builder, column: Column, term: Term & { kind: 'through' }, context: Context): string {
+  familyOf(
+    child: Builder,
+    column: Column,
+    term: Term & { kind: 'through' },
+    context: Context,
+  ): string {
     const parent = this.builders.find(({ draft }) => draft.key === term.table);
-    if (!parent) throw misuse(`a through of ${child.draft.key} names the table ${term.table}, which is not in the policy. Add it there`);
+    if (!parent)
+      throw misuse(
+        `a through of ${child.draft.key} names the table ${term.table}, which is not in the policy. Add it there`,
+      );
     const { primary, keys = [] } = parent.live ?? {};
     const unique = keys.filter(({ length }) => length === 1).flat();
-    const referred = child.live?.references.find((key) => key.column === column.name && key.table === parent.table.sql && unique.includes(key.to));
+    const referred = child.live?.references.find(
+      (key) =>
+        key.column === column.name && key.table === parent.table.sql && unique.includes(key.to),
+    );
     const key = referred?.to ?? primary;
     if (parent.live && key === undefined)
-      throw misuse(`the through of ${column.title} finds no unique column of ${parent.table.title}. Add a foreign key to one, or a primary key of one column`);
-    const which = term.rule ? ` ${digestOf(term.rule, context)}` : context === 'read' ? '' : ' to update';
-    const family = escapeName(`${THROUGH}${parent.table.title}${key === primary ? '' : ` by ${key ?? ''}`}${which}`);
+      throw misuse(
+        `the through of ${column.title} finds no unique column of ${parent.table.title}. Add a foreign key to one, or a primary key of one column`,
+      );
+    const which = term.rule
+      ? ` ${digestOf(term.rule, context)}`
+      : context === 'read'
+        ? ''
+        : ' to update';
+    const family = escapeName(
+      `${THROUGH}${parent.table.title}${key === primary ? '' : ` by ${key ?? ''}`}${which}`,
+    );
     const { table } = parent;
     const grant = (): void => {
       // With no table to tell its key, the statement is not sent, since this column has no type.
-      const id = key === undefined ? { ...column, title: `the key of ${table.title}` } : parent.read(key, 'a through');
-      this.grant({ family, table, id, to: term.rule ? parent.rule(term.rule, context) : table[context], isThrough: true });
+      const id =
+        key === undefined
+          ? { ...column, title: `the key of ${table.title}` }
+          : parent.read(key, 'a through');
+      this.grant({
+        family,
+        table,
+        id,
+        to: term.rule ? parent.rule(term.rule, context) : table[context],
+        isThrough: true,
+      });
     };
     if (!this.pending.has(family)) this.pending.set(family, grant);
     return family;
@@ -186,21 +289,36 @@ class Building {
 function checkPublic({ builders, conditions }: Building): void {
   const tables = builders.map(({ table }) => table);
   const inSubqueries = conditions.flatMap(([, trusted]) =>
-    tables.filter(({ name }) => trusted.tables.has(name)).flatMap(({ columns }) => [...columns.values()].filter(({ name }) => trusted.names.has(name))),
+    tables
+      .filter(({ name }) => trusted.tables.has(name))
+      .flatMap(({ columns }) =>
+        [...columns.values()].filter(({ name }) => trusted.names.has(name)),
+      ),
   );
-  const secret = [...tables.flatMap(({ ruleColumns }) => [...ruleColumns]), ...inSubqueries].find(isSecret);
-  if (secret) throw misuse(`${secret.title} is read by a rule, so it must be Public. Write ${secret.name}: Public in its columns`);
+  const secret = [...tables.flatMap(({ ruleColumns }) => [...ruleColumns]), ...inSubqueries].find(
+    isSecret,
+  );
+  if (secret)
+    throw misuse(
+      `${secret.title} is read by a rule, so it must be Public. Write ${secret.name}: Public in its columns`,
+    );
 }
 
 /** Whether a statement may compare a column is decided before it is sent. */
 function checkLookups({ builders, grants }: Building): void {
   for (const { lookup, title } of builders.flatMap(({ table }) => [...table.columns.values()])) {
     if (typeof lookup === 'object' && usesGrants(grants, lookup))
-      throw misuse(`the lookup label of ${title} names a granted family. Write one that a viewer holds directly, such as tag('login')`);
+      throw misuse(
+        `the lookup label of ${title} names a granted family. Write one that a viewer holds directly, such as tag('login')`,
+      );
   }
 }
 
-export function buildPolicy(drafts: readonly Draft[], isStrict: boolean, live?: readonly LiveTable[]): Policy {
+export function buildPolicy(
+  drafts: readonly Draft[],
+  isStrict: boolean,
+  live?: readonly LiveTable[],
+): Policy {
   const building = new Building(drafts, live);
   const { builders, pending, grants } = building;
   for (const builder of builders) builder.scopesAndGrants();

@@ -1,31 +1,62 @@
 // The SQL of a `when`.
 import type { Node } from 'libpg-query';
 import { isObject, misuse } from '../../runtime/plumbing/misuse.js';
-import { allOf, binary, bodyOf, derived, isNull, oneOf, select, sublink, target, text, toNode } from '../parse/nodes.js';
+import {
+  allOf,
+  binary,
+  bodyOf,
+  derived,
+  isNull,
+  oneOf,
+  select,
+  sublink,
+  target,
+  text,
+  toNode,
+} from '../parse/nodes.js';
 import { parseExpression } from '../parse/parser.js';
 import type { Column, When } from './policy.js';
 
 export const ofValues =
   (values: readonly (readonly [Column, readonly (string | null)[]])[]): When['sql'] =>
   (valueOf) =>
-    toNode(allOf(values.map(([column, texts]) => oneOf(texts.map((one) => (one === null ? isNull(valueOf(column)) : binary(valueOf(column), '=', text(one))))))));
+    toNode(
+      allOf(
+        values.map(([column, texts]) =>
+          oneOf(
+            texts.map((one) =>
+              one === null ? isNull(valueOf(column)) : binary(valueOf(column), '=', text(one)),
+            ),
+          ),
+        ),
+      ),
+    );
 
 /** A copy of a tree. Where `change` gives a node, that takes the place of the old one. */
 function mapTree(part: unknown, change: (node: Node) => Node | undefined): unknown {
   if (Array.isArray(part)) return part.map((item) => mapTree(item, change));
   if (!isObject(part)) return part;
-  return change(part as Node) ?? Object.fromEntries(Object.entries(part).map(([key, field]) => [key, mapTree(field, change)]));
+  return (
+    change(part as Node) ??
+    Object.fromEntries(Object.entries(part).map(([key, field]) => [key, mapTree(field, change)]))
+  );
 }
 
 /** Some calls and operators have a syntax of their own, which the guard does not print. */
 function plainly(node: Node): Node | undefined {
   const [call, operation] = [bodyOf(node, 'FuncCall'), bodyOf(node, 'A_Expr')];
-  if (call?.funcformat === 'COERCE_SQL_SYNTAX' && bodyOf(call.funcname?.at(-1), 'String')?.sval !== 'extract')
+  if (
+    call?.funcformat === 'COERCE_SQL_SYNTAX' &&
+    bodyOf(call.funcname?.at(-1), 'String')?.sval !== 'extract'
+  )
     return mapTree({ FuncCall: { ...call, funcformat: 'COERCE_EXPLICIT_CALL' } }, plainly) as Node;
-  return /LIKE|SIMILAR/.test(operation?.kind ?? '') ? (mapTree({ A_Expr: { ...operation, kind: 'AEXPR_OP' } }, plainly) as Node) : undefined;
+  return /LIKE|SIMILAR/.test(operation?.kind ?? '')
+    ? (mapTree({ A_Expr: { ...operation, kind: 'AEXPR_OP' } }, plainly) as Node)
+    : undefined;
 }
 
-const pathOf = (node: Node): string[] | undefined => bodyOf(node, 'ColumnRef')?.fields?.map((field) => bodyOf(field, 'String')?.sval ?? '*');
+const pathOf = (node: Node): string[] | undefined =>
+  bodyOf(node, 'ColumnRef')?.fields?.map((field) => bodyOf(field, 'String')?.sval ?? '*');
 
 export interface Trusted extends Pick<When, 'sql' | 'columns'> {
   /** The tables that its subqueries read, and all names that they may read of them. */
@@ -39,10 +70,13 @@ export function ofSql(sql: string, table: string, own: ReadonlyMap<string, Colum
   try {
     tree = mapTree(parseExpression(sql), plainly) as Node;
   } catch (thrown) {
-    throw fault(`cannot be read: ${(thrown as Error).message.replace(/^query refused: |\.$/g, '')}`);
+    throw fault(
+      `cannot be read: ${(thrown as Error).message.replace(/^query refused: |\.$/g, '')}`,
+    );
   }
   const [tables, names, columns] = [new Set<string>(), new Set<string>(), new Set<Column>()];
-  const columnOf = (path: readonly string[]): Column | undefined => (path.length === 1 || path.at(-2) === table ? own.get(path.at(-1) ?? '') : undefined);
+  const columnOf = (path: readonly string[]): Column | undefined =>
+    path.length === 1 || path.at(-2) === table ? own.get(path.at(-1) ?? '') : undefined;
   const unknown: string[] = [];
   let subqueries = 0;
   mapTree(tree, (node) => {
@@ -56,7 +90,8 @@ export function ofSql(sql: string, table: string, own: ReadonlyMap<string, Colum
     else if (path) unknown.push(path.join('.'));
     return undefined;
   });
-  if (subqueries === 0 && unknown.length > 0) throw fault(`names ${unknown.join(', ')}, which is not in its columns`);
+  if (subqueries === 0 && unknown.length > 0)
+    throw fault(`names ${unknown.join(', ')}, which is not in its columns`);
 
   const inPlace: When['sql'] = (valueOf) =>
     mapTree(tree, (node) => {
@@ -65,8 +100,13 @@ export function ofSql(sql: string, table: string, own: ReadonlyMap<string, Colum
     }) as Node;
   // Only the server can tell whose column a name in a subquery is, so the row gets its table's name.
   const underName: When['sql'] = (valueOf) => {
-    const row = select({ targetList: Array.from(columns, (column) => target(valueOf(column), column.name)) });
-    return sublink('EXPR_SUBLINK', select({ targetList: [target(tree)], fromClause: [derived(row, table)] }));
+    const row = select({
+      targetList: Array.from(columns, (column) => target(valueOf(column), column.name)),
+    });
+    return sublink(
+      'EXPR_SUBLINK',
+      select({ targetList: [target(tree)], fromClause: [derived(row, table)] }),
+    );
   };
   return { sql: subqueries > 0 ? underName : inPlace, columns: [...columns], tables, names };
 }

@@ -18,7 +18,11 @@ export type Speller = (table: string, columns: readonly string[]) => Spelling;
 /** For a policy that is written in the names of SQL. */
 export const asWritten: Speller = (table, columns) => {
   const dot = table.indexOf('.');
-  return { schema: dot < 0 ? undefined : table.slice(0, dot), table: table.slice(dot + 1), columns };
+  return {
+    schema: dot < 0 ? undefined : table.slice(0, dot),
+    table: table.slice(dot + 1),
+    columns,
+  };
 };
 
 /** Its maps are by the names of SQL. */
@@ -46,14 +50,34 @@ function checkedLength(name: string): string {
   throw misuse(`the name ${name} is over ${LONGEST_NAME} bytes, which PostgreSQL cuts short`);
 }
 
-const OPTIONS = ['columns', 'otherColumns', 'lookup', 'setBy', 'nullIsPublic', 'grants', 'optional', 'read', 'write'];
+const OPTIONS = [
+  'columns',
+  'otherColumns',
+  'lookup',
+  'setBy',
+  'nullIsPublic',
+  'grants',
+  'optional',
+  'read',
+  'write',
+];
 
 function draftOf(key: string, policy: unknown, speller: Speller): Draft {
   checkOptions(policy, OPTIONS);
   const given = policy as Record<string, unknown>;
-  const { otherColumns, lookup = [], setBy = {}, nullIsPublic = [], grants = {}, optional = false, read, write } = given;
+  const {
+    otherColumns,
+    lookup = [],
+    setBy = {},
+    nullIsPublic = [],
+    grants = {},
+    optional = false,
+    read,
+    write,
+  } = given;
   const { columns = otherColumns === undefined ? undefined : {} } = given;
-  const entries = (record: unknown, what: string): [string, unknown][] => Object.entries(isRecord(record) ? record : expected(`the ${what} of ${key}`, record));
+  const entries = (record: unknown, what: string): [string, unknown][] =>
+    Object.entries(isRecord(record) ? record : expected(`the ${what} of ${key}`, record));
   const term = (rule: unknown, where: string): Term => termOf(rule, `${where} of ${key}`);
 
   const keys = entries(columns, 'columns').map(([name]) => name);
@@ -64,12 +88,18 @@ function draftOf(key: string, policy: unknown, speller: Speller): Draft {
     return checkedLength(known.get(column) ?? speller(key, [column]).columns[0] ?? column);
   };
   const terms = (record: unknown, what: string, each: string): Map<string, Term> =>
-    new Map(entries(record, what).map(([column, rule]) => [spell(column), term(rule, `${each} ${column}`)]));
+    new Map(
+      entries(record, what).map(([column, rule]) => [
+        spell(column),
+        term(rule, `${each} ${column}`),
+      ]),
+    );
   const labels = terms(columns, 'columns', 'column');
   if (labels.size < keys.length) throw misuse(`two columns of ${key} have one name in SQL`);
 
   if (isRecord(write)) checkOptions(write, ['insert', 'update', 'delete']);
-  const scope = (how: string): Term => (isRecord(write) ? term(write[how], `write.${how}`) : term(write, 'write'));
+  const scope = (how: string): Term =>
+    isRecord(write) ? term(write[how], `write.${how}`) : term(write, 'write');
   const granted = (family: string, grant: unknown): Draft['grants'][number] => {
     checkOptions(grant, ['id', 'to']);
     const { id, to } = grant as Record<string, unknown>;
@@ -84,20 +114,34 @@ function draftOf(key: string, policy: unknown, speller: Speller): Draft {
     labels,
     other: otherColumns === undefined ? undefined : term(otherColumns, 'otherColumns'),
     lookups: new Map<string, Formula | true>(
-      isRecord(lookup) ? Object.entries(lookup).map(([column, label]) => [spell(column), formulaOf(label)]) : list(lookup, (column) => [spell(column), true] as const),
+      isRecord(lookup)
+        ? Object.entries(lookup).map(([column, label]) => [spell(column), formulaOf(label)])
+        : list(lookup, (column) => [spell(column), true] as const),
     ),
     setBy: terms(setBy, 'setBy', 'setBy of'),
     publicNulls: new Set(list(nullIsPublic, spell)),
-    grants: entries(grants, 'grants').flatMap(([family, all]) => [all].flat().map((grant) => granted(family, grant))),
-    scopes: { read: term(read, 'read'), insert: scope('insert'), update: scope('update'), delete: scope('delete') },
-    isOptional: typeof optional === 'boolean' ? optional : expected(`true or false as optional of ${key}`, optional),
+    grants: entries(grants, 'grants').flatMap(([family, all]) =>
+      [all].flat().map((grant) => granted(family, grant)),
+    ),
+    scopes: {
+      read: term(read, 'read'),
+      insert: scope('insert'),
+      update: scope('update'),
+      delete: scope('delete'),
+    },
+    isOptional:
+      typeof optional === 'boolean'
+        ? optional
+        : expected(`true or false as optional of ${key}`, optional),
   };
 }
 
 export function draftsOf(policy: unknown, speller: Speller): Draft[] {
   if (!isRecord(policy)) expected('a policy, with an entry for each table', policy);
   const drafts = Object.entries(policy).map(([key, entry]) => draftOf(key, entry, speller));
-  const twice = drafts.find(({ sql }, index) => drafts.findIndex((other) => other.sql === sql) < index);
+  const twice = drafts.find(
+    ({ sql }, index) => drafts.findIndex((other) => other.sql === sql) < index,
+  );
   if (twice) throw misuse(`the policy names the table ${twice.key} twice`);
   return drafts;
 }

@@ -12,19 +12,24 @@ type Grants = Policy['grants'];
 /** Of a principal. A tag stands for itself. */
 export const familyIn = (name: string): string => name.split(':', 1).join();
 
-export const namesIn = (label: Formula): string[] => clausesOf(label).flatMap((clause) => itemsOf(clause));
+export const namesIn = (label: Formula): string[] =>
+  clausesOf(label).flatMap((clause) => itemsOf(clause));
 
 /** The families and tags that a rule names itself. */
 export const familiesIn = (rule: Rule): string[] =>
-  leavesOf(rule).flatMap((leaf) => (isRowRule(leaf) ? ownersIn(leaf).map(({ family }) => family) : namesIn(leaf).map(familyIn)));
+  leavesOf(rule).flatMap((leaf) =>
+    isRowRule(leaf) ? ownersIn(leaf).map(({ family }) => family) : namesIn(leaf).map(familyIn),
+  );
 
-export const usesGrants = (grants: Grants, rule: Rule): boolean => grants.size > 0 && familiesIn(rule).some((family) => grants.has(family));
+export const usesGrants = (grants: Grants, rule: Rule): boolean =>
+  grants.size > 0 && familiesIn(rule).some((family) => grants.has(family));
 
 /** The grants by which one can come to meet a rule, however far away. */
 export function grantsBehind(grants: Grants, rule: Rule): Set<Grant> {
   const found = new Set<Grant>();
   const add = (own: Rule): void => {
-    for (const family of familiesIn(own)) for (const grant of grants.get(family) ?? []) found.add(grant);
+    for (const family of familiesIn(own))
+      for (const grant of grants.get(family) ?? []) found.add(grant);
   };
   if (grants.size > 0) add(rule);
   for (const { to } of found) add(to);
@@ -42,11 +47,17 @@ const MOST_WAYS = 256;
 
 /** Each way is a list of rules with one owner or none. */
 export function waysOf(rule: Rule): Rule[][] {
-  if (isOwnership(rule)) return rule.owners.map((owner, index) => [{ ...rule, key: `${rule.key} ${index}`, owners: [owner] }]);
+  if (isOwnership(rule))
+    return rule.owners.map((owner, index) => [
+      { ...rule, key: `${rule.key} ${index}`, owners: [owner] },
+    ]);
   if (!('parts' in rule)) return [[rule]];
   const parts = rule.parts.map(waysOf);
   if (rule.kind === 'either') return parts.flat();
-  if (parts.reduce((count, { length }) => count * length, 1) > MOST_WAYS) throw misuse(`a rule can be met in over ${MOST_WAYS} ways. Give a part of it a family of its own`);
+  if (parts.reduce((count, { length }) => count * length, 1) > MOST_WAYS)
+    throw misuse(
+      `a rule can be met in over ${MOST_WAYS} ways. Give a part of it a family of its own`,
+    );
   return parts.reduce((all, ways) => all.flatMap((start) => ways.map((way) => [...start, ...way])));
 }
 
@@ -70,7 +81,8 @@ export function checkCycles(grants: Grants): void {
   const visit = (family: string, path: readonly string[]): void => {
     if (path.includes(family)) throw cycle([...path.slice(path.indexOf(family)), family]);
     if (done.has(family)) return;
-    for (const { rest } of armsOf(grants, family)) for (const next of rest.flatMap(familiesIn)) visit(next, [...path, family]);
+    for (const { rest } of armsOf(grants, family))
+      for (const next of rest.flatMap(familiesIn)) visit(next, [...path, family]);
     done.add(family);
   };
   for (const family of grants.keys()) visit(family, []);
@@ -79,11 +91,22 @@ export function checkCycles(grants: Grants): void {
 /** Whether there is just one way to meet a rule, so that it is a row of joins. */
 export function isChain(grants: Grants, rule: Rule): boolean {
   const behind = [...grantsBehind(grants, rule)];
-  return waysOf(rule).length === 1 && behind.every(({ family }) => armsOf(grants, family).every(({ step }, index) => !step && index === 0));
+  return (
+    waysOf(rule).length === 1 &&
+    behind.every(({ family }) =>
+      armsOf(grants, family).every(({ step }, index) => !step && index === 0),
+    )
+  );
 }
 
 export const hasChoice = (rule: Rule): boolean => waysOf(rule).length > 1;
 
 /** Those that change with these columns of a table, or else with its rows. A new parent has no children yet. */
 export const grantsIn = (grants: Grants, table: Table, columns?: readonly Column[]): Grant[] =>
-  [...grants.values()].flat().filter(({ table: own, id, to, isThrough }) => own === table && (columns ? [id, ...columnsIn(to)].some((column) => columns.includes(column)) : !isThrough));
+  [...grants.values()]
+    .flat()
+    .filter(
+      ({ table: own, id, to, isThrough }) =>
+        own === table &&
+        (columns ? [id, ...columnsIn(to)].some((column) => columns.includes(column)) : !isThrough),
+    );

@@ -19,7 +19,8 @@ function idsHeld(held: unknown): Ids {
 /** It takes from `values` the ids of each owner, and the truth of each `when`, in order. */
 export function labelOfRule(rule: Rule, values: unknown[]): Formula {
   if (!isRowRule(rule)) return rule;
-  if (rule.kind === 'owners') return labelFrom(rule.owners, values.splice(0, rule.owners.length).map(idsHeld));
+  if (rule.kind === 'owners')
+    return labelFrom(rule.owners, values.splice(0, rule.owners.length).map(idsHeld));
   if (rule.kind === 'when') return values.shift() === true ? BOTTOM : NOBODY;
   const parts = rule.parts.map((part) => labelOfRule(part, values));
   if (rule.kind === 'both') return parts.includes(NOBODY) ? NOBODY : parts.reduce(conjoin);
@@ -33,7 +34,8 @@ export function partsThatCount({ grants }: Policy, rule: Rule): (viewer: Formula
   // One of a group may meet the rule by a grant, and another directly.
   const inGroups = new Set([...matched, ...familiesIn(rule)]);
   const known = new WeakMap<Formula, Formula>();
-  const counts = (clause: Clause): boolean => itemsOf(clause).every((name) => (clause.size > 1 ? inGroups : matched).has(familyIn(name)));
+  const counts = (clause: Clause): boolean =>
+    itemsOf(clause).every((name) => (clause.size > 1 ? inGroups : matched).has(familyIn(name)));
   return (viewer) => {
     const clauses = known.has(viewer) ? [] : clausesOf(viewer);
     if (clauses.length === 1) return clauses.every(counts) ? viewer : BOTTOM;

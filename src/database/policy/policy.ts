@@ -48,11 +48,14 @@ export const describe = (rule: Rule): Formula => (isRowRule(rule) ? rule.descrip
 export const columnsIn = (rule: Rule): readonly Column[] => (isRowRule(rule) ? rule.columns : []);
 
 /** Its parts that have no parts, in order. */
-export const leavesOf = (rule: Rule): Exclude<Rule, Mix>[] => ('parts' in rule ? rule.parts.flatMap(leavesOf) : [rule]);
+export const leavesOf = (rule: Rule): Exclude<Rule, Mix>[] =>
+  'parts' in rule ? rule.parts.flatMap(leavesOf) : [rule];
 
-export const ownersIn = (rule: Rule): Owner[] => leavesOf(rule).flatMap((leaf) => (isOwnership(leaf) ? leaf.owners : []));
+export const ownersIn = (rule: Rule): Owner[] =>
+  leavesOf(rule).flatMap((leaf) => (isOwnership(leaf) ? leaf.owners : []));
 
-export const keyOf = (rule: Rule): string => (isRowRule(rule) ? rule.key : `label ${canonical(rule)}`);
+export const keyOf = (rule: Rule): string =>
+  isRowRule(rule) ? rule.key : `label ${canonical(rule)}`;
 
 export const mix = (kind: Mix['kind'], parts: readonly Rule[]): Mix => ({
   kind,

@@ -5,13 +5,35 @@ import { expected, isObject, isRecord, misuse } from '../../runtime/plumbing/mis
 import { seal, typed } from '../../runtime/plumbing/seal.js';
 import type { Label } from '../../types/label.js';
 import { NOBODY } from './owners.js';
-import type { AnyRule, ColumnsIn, ColumnsOf, EitherTags, OwnedBy, Owners, ParentsOf, Rule, TagsIn, Through } from './types.js';
+import type {
+  AnyRule,
+  ColumnsIn,
+  ColumnsOf,
+  EitherTags,
+  OwnedBy,
+  Owners,
+  ParentsOf,
+  Rule,
+  TagsIn,
+  Through,
+} from './types.js';
 
 export type Term =
   | Formula
-  | { readonly kind: 'owners'; readonly owners: readonly (readonly [family: string, column: string])[] }
-  | { readonly kind: 'through'; readonly column: string; readonly table: string; readonly rule: Term | undefined }
-  | { readonly kind: 'values'; readonly values: readonly (readonly [column: string, texts: readonly (string | null)[]])[] }
+  | {
+      readonly kind: 'owners';
+      readonly owners: readonly (readonly [family: string, column: string])[];
+    }
+  | {
+      readonly kind: 'through';
+      readonly column: string;
+      readonly table: string;
+      readonly rule: Term | undefined;
+    }
+  | {
+      readonly kind: 'values';
+      readonly values: readonly (readonly [column: string, texts: readonly (string | null)[]])[];
+    }
   | { readonly kind: 'sql'; readonly text: string }
   | { readonly kind: 'either' | 'both'; readonly parts: readonly Term[] };
 
@@ -33,16 +55,20 @@ class SealedRule {
 seal(SealedRule);
 
 export const termOf = (rule: unknown, where: string): Term =>
-  SealedRule.open(rule) ?? formulaIn(rule) ?? expected(`a label, or a rule such as ownedBy, as ${where}`, rule);
+  SealedRule.open(rule) ??
+  formulaIn(rule) ??
+  expected(`a label, or a rule such as ownedBy, as ${where}`, rule);
 
-const nameOf = (name: unknown, what: string): string => (typeof name === 'string' ? name : expected(`the name of a ${what}`, name));
+const nameOf = (name: unknown, what: string): string =>
+  typeof name === 'string' ? name : expected(`the name of a ${what}`, name);
 
 /** The families of `through` start so. */
 export const THROUGH = 'through ';
 
 /** Escaped, as in a label. */
 export function familyOf(name: string): string {
-  if (name.startsWith(THROUGH)) throw misuse(`a family may not start with "${THROUGH}", which is kept for that rule`);
+  if (name.startsWith(THROUGH))
+    throw misuse(`a family may not start with "${THROUGH}", which is kept for that rule`);
   return checkedName(name);
 }
 
@@ -53,7 +79,9 @@ export function familyOf(name: string): string {
  * const author = ownedBy({ user: 'author' });
  * const readers = ownedBy({ user: ['author', 'sharedWith'], admin: 'org' });
  */
-export function ownedBy<const O extends Owners>(owners: O): OwnedBy<`${keyof O & string}:${string}`, ColumnsIn<O[keyof O]>> {
+export function ownedBy<const O extends Owners>(
+  owners: O,
+): OwnedBy<`${keyof O & string}:${string}`, ColumnsIn<O[keyof O]>> {
   if (!isRecord(owners)) expected("owners, such as { user: 'owner' }", owners);
   const named = Object.entries<unknown>(owners).flatMap(([family, columns]) =>
     [columns].flat().map((column) => [familyOf(family), nameOf(column, 'column')] as const),
@@ -69,13 +97,24 @@ export function ownedBy<const O extends Owners>(owners: O): OwnedBy<`${keyof O &
  * const inChat = through('chatId', 'chats');
  * const chatAuthor = through('chatId', 'chats', ownedBy({ user: 'author' }));
  */
-export function through<const Column extends string, const Table extends string, R extends AnyRule = never>(
+export function through<
+  const Column extends string,
+  const Table extends string,
+  R extends AnyRule = never,
+>(
   column: Column,
   table: Table,
   rule?: R,
 ): Rule<Through, Column, readonly [Table, ColumnsOf<NoInfer<R>>] | ParentsOf<NoInfer<R>>> {
   const own = rule === undefined ? rule : termOf(rule, 'the rule of through');
-  return typed(new SealedRule({ kind: 'through', column: nameOf(column, 'column'), table: nameOf(table, 'table'), rule: own }));
+  return typed(
+    new SealedRule({
+      kind: 'through',
+      column: nameOf(column, 'column'),
+      table: nameOf(table, 'table'),
+      rule: own,
+    }),
+  );
 }
 
 type Value = string | number | bigint | boolean | null;
@@ -83,7 +122,9 @@ type Value = string | number | bigint | boolean | null;
 function textOf(value: unknown): string | null {
   if (value === null) return null;
   const isPlain = /^(string|boolean|bigint)$/.test(typeof value) || Number.isFinite(value);
-  return isPlain ? (value as string).toString() : expected('a string, a number, a boolean or null in when', value);
+  return isPlain
+    ? (value as string).toString()
+    : expected('a string, a number, a boolean or null in when', value);
 }
 
 /**
@@ -93,14 +134,17 @@ function textOf(value: unknown): string | null {
  * const published = when({ status: ['published', 'archived'], deletedAt: null });
  * const isFresh = when('expires > now()');
  */
-export function when<const Values extends string | Readonly<Record<string, Value | readonly Value[]>>>(
-  condition: Values,
-): Rule<never, Values extends string ? never : keyof Values & string, never> {
+export function when<
+  const Values extends string | Readonly<Record<string, Value | readonly Value[]>>,
+>(condition: Values): Rule<never, Values extends string ? never : keyof Values & string, never> {
   const given: unknown = condition;
   if (typeof given === 'string') return typed(new SealedRule({ kind: 'sql', text: given }));
   if (!isRecord(given)) expected('values, such as { published: true }, or SQL', given);
-  const values = Object.entries(given).map(([column, value]) => [column, [value].flat().map(textOf)] as const);
-  if (values.length === 0) throw misuse('when needs at least one column. For everyone, write Public');
+  const values = Object.entries(given).map(
+    ([column, value]) => [column, [value].flat().map(textOf)] as const,
+  );
+  if (values.length === 0)
+    throw misuse('when needs at least one column. For everyone, write Public');
   return typed(new SealedRule({ kind: 'values', values }));
 }
 
@@ -114,7 +158,9 @@ function mixed(kind: 'either' | 'both', rules: readonly unknown[]): SealedRule {
  * @example
  * const readers = either(ownedBy({ user: 'author' }), when({ published: true }), tag('staff'));
  */
-export function either<const Rules extends readonly AnyRule[]>(...rules: Rules): Rule<EitherTags<Rules>, ColumnsOf<Rules[number]>, ParentsOf<Rules[number]>> {
+export function either<const Rules extends readonly AnyRule[]>(
+  ...rules: Rules
+): Rule<EitherTags<Rules>, ColumnsOf<Rules[number]>, ParentsOf<Rules[number]>> {
   return typed(mixed('either', rules));
 }
 
@@ -123,7 +169,9 @@ export function either<const Rules extends readonly AnyRule[]>(...rules: Rules):
  * @example
  * const writers = both(ownedBy({ org: 'org' }), ownedBy({ team: 'team' }));
  */
-export function both<const Rules extends readonly AnyRule[]>(...rules: Rules): Rule<TagsIn<Rules[number]>, ColumnsOf<Rules[number]>, ParentsOf<Rules[number]>> {
+export function both<const Rules extends readonly AnyRule[]>(
+  ...rules: Rules
+): Rule<TagsIn<Rules[number]>, ColumnsOf<Rules[number]>, ParentsOf<Rules[number]>> {
   return typed(mixed('both', rules));
 }
 

@@ -6,7 +6,22 @@ import { ownerType, rowOf } from '../ids.js';
 import type { Row } from '../ids.js';
 import type { LabelSource } from '../label/layout.js';
 import { meets } from '../meets.js';
-import { allOf, call, cases, cast, isNull, isSame, isTrue, NULL, reference, text, TEXT, TEXTS, toNode, wholeRow } from '../parse/nodes.js';
+import {
+  allOf,
+  call,
+  cases,
+  cast,
+  isNull,
+  isSame,
+  isTrue,
+  NULL,
+  reference,
+  text,
+  TEXT,
+  TEXTS,
+  toNode,
+  wholeRow,
+} from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import { partsThatCount } from '../policy/labels.js';
 import { isOwnership, isRowRule, keyOf, leavesOf } from '../policy/policy.js';
@@ -19,7 +34,12 @@ import type { Rewriting } from './rewriting.js';
 
 /** A label that is the same in all rows, but for its owners. Or else the SQL of a tag. */
 export type Origin =
-  { readonly label: number; readonly owners: Node | undefined; readonly owner?: Column | undefined } | { readonly tag: Node };
+  | {
+      readonly label: number;
+      readonly owners: Node | undefined;
+      readonly owner?: Column | undefined;
+    }
+  | { readonly tag: Node };
 
 /** Whether an outer join found a row. Unlike `is not null`, this does not ask about its columns. */
 export function isPresent({ planning, walled }: Rewriting, source: Source): Node {
@@ -67,16 +87,27 @@ function numbered({ labels }: Rewriting, key: string, source: LabelSource): numb
 function originAt(rewriting: Rewriting, rule: Rule, row: Row, isMet: Condition): Origin {
   const { planning } = rewriting;
   const place = labelIn(row, rule);
-  if (!isOfRow(place) && isMet === false) return { label: numbered(rewriting, place.key, place.of), owners: undefined };
+  if (!isOfRow(place) && isMet === false)
+    return { label: numbered(rewriting, place.key, place.of), owners: undefined };
   const key = `${keyOf(rule)} in ${row.key}`;
   return planning.once(`origin of ${key}`, () => {
-    const values = [...valuesOf(rewriting, rule, row), ...(typeof isMet === 'boolean' ? [] : [isMet])];
+    const values = [
+      ...valuesOf(rewriting, rule, row),
+      ...(typeof isMet === 'boolean' ? [] : [isMet]),
+    ];
     const [owner] = isOwnership(rule) && values.length === 1 ? rule.owners : [];
     const form = !owner ? 'columns' : ownerType(planning, owner.column).isArray ? 'array' : 'id';
     const partsOf = isMet === false ? undefined : partsThatCount(planning.catalog.policy, rule);
     const [first = NULL] = values;
-    const owners = form === 'id' ? first : cast(form === 'array' ? first : call('json_build_array', ...values), TEXT);
-    return { label: numbered(rewriting, key, { rule, form, partsOf, isMet: isMet === true }), owners, owner: form === 'id' ? owner?.column : undefined };
+    const owners =
+      form === 'id'
+        ? first
+        : cast(form === 'array' ? first : call('json_build_array', ...values), TEXT);
+    return {
+      label: numbered(rewriting, key, { rule, form, partsOf, isMet: isMet === true }),
+      owners,
+      owner: form === 'id' ? owner?.column : undefined,
+    };
   });
 }
 
@@ -96,9 +127,16 @@ function originOfField(rewriting: Rewriting, { source, column, index }: Field): 
   const row = inScopes(planning, isRead ? [table.read] : [], rowOf(alias));
   const { viewer } = planning;
   const written = write && write.kind !== 'delete' ? { table, row } : undefined;
-  const isMet = viewer !== undefined && isGranted(planning, column.label) && ((isRead && column.label === table.read) || meets(planning, column.label, row, viewer, { written }));
+  const isMet =
+    viewer !== undefined &&
+    isGranted(planning, column.label) &&
+    ((isRead && column.label === table.read) ||
+      meets(planning, column.label, row, viewer, { written }));
   const origin = originAt(rewriting, column.label, row, isMet);
-  const isThere = allOf([!source.isOptional || isPresent(rewriting, source), !column.isNullPublic || isSame(row.sql(column), NULL, false)]);
+  const isThere = allOf([
+    !source.isOptional || isPresent(rewriting, source),
+    !column.isNullPublic || isSame(row.sql(column), NULL, false),
+  ]);
   return isThere === true ? origin : { tag: cases([[toNode(isThere), tagOf(origin)]]) };
 }
 
@@ -114,8 +152,19 @@ export function originOf(rewriting: Rewriting, cell: Expression): Origin {
 const READABLE = ['text', 'int2', 'int4', 'uuid'];
 
 /** The place among `values` of the one `owner` of `cell`, if the result has that column anyway. */
-export function ownerAmong({ planning }: Rewriting, cell: Expression, owner: Column | undefined, values: readonly Expression[]): number | undefined {
-  if (cell.kind !== 'field' || !owner || !READABLE.includes(ownerType(planning, owner).kind)) return undefined;
-  const place = values.findIndex((value) => value.kind === 'field' && value.field.source === cell.field.source && value.field.column === owner);
+export function ownerAmong(
+  { planning }: Rewriting,
+  cell: Expression,
+  owner: Column | undefined,
+  values: readonly Expression[],
+): number | undefined {
+  if (cell.kind !== 'field' || !owner || !READABLE.includes(ownerType(planning, owner).kind))
+    return undefined;
+  const place = values.findIndex(
+    (value) =>
+      value.kind === 'field' &&
+      value.field.source === cell.field.source &&
+      value.field.column === owner,
+  );
   return place < 0 ? undefined : place;
 }

@@ -63,7 +63,7 @@ class Level {
     sources: readonly Source[],
     joins: readonly Join[],
     locks: Select['locks'],
- readonly wayOf: (source: Source) => Way,
+    readonly wayOf: (source: Source) => Way,
   ) {
     const isLocked = (source: Source): boolean =>
       locks.some(({ of }) => of.length === 0 || of.includes(source));
@@ -91,7 +91,10 @@ class Level {
   conditionsOf(from: From): Node[] {
     if (from.kind !== 'join' || from.type === 'JOIN_FULL') return [];
     const own = from.type === 'JOIN_INNER' ? (this.#on.get(from) ?? []) : [];
-    const sides = [from.type === 'JOIN_RIGHT' ? [] : from.left, from.type === 'JOIN_LEFT' ? [] : from.right];
+    const sides = [
+      from.type === 'JOIN_RIGHT' ? [] : from.left,
+      from.type === 'JOIN_LEFT' ? [] : from.right,
+    ];
     return [own, ...sides.flat().map((side) => this.conditionsOf(side))].flat();
   }
 
@@ -199,14 +202,19 @@ export function rowsOf(
 ): Rows {
   const sources = [...(written ? [written] : []), ...sourcesIn(from)];
   const { planning } = rewriting;
-  const keyed = planning.catalog.policy.grants.size > 0 ? keyedIn(planning, sources, from, where) : undefined;
-  const level = new Level(rewriting, sources, joinsIn(from), locks, (source) => (keyed ? { mayJoin, isDownward: !keyed.has(source) } : {}));
+  const keyed =
+    planning.catalog.policy.grants.size > 0 ? keyedIn(planning, sources, from, where) : undefined;
+  const level = new Level(rewriting, sources, joinsIn(from), locks, (source) =>
+    keyed ? { mayJoin, isDownward: !keyed.has(source) } : {},
+  );
   const { fence, filters } = level;
   const conditions = conjuncts(where).map((value) => fence.condition(value));
   const guard = (): Condition => allOf(sources.map((source) => fence.guard(source)));
   if (last) {
     for (const source of sources) fence.exposed.add(source);
-    conditions.push(last(allOf([guard(), ...from.flatMap((item) => level.conditionsOf(item)), ...conditions])));
+    conditions.push(
+      last(allOf([guard(), ...from.flatMap((item) => level.conditionsOf(item)), ...conditions])),
+    );
   }
   if (written) level.item(written);
   const fromClause = from.map((item) => level.item(item));

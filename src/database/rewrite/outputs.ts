@@ -58,7 +58,9 @@ export function columnsOf(
       fields[index] = {
         ...field,
         label: origin.label,
-        owners: origin.owners && (ownerAmong(rewriting, value, origin.owner, values) ?? placeOf(origin.owners)),
+        owners:
+          origin.owners &&
+          (ownerAmong(rewriting, value, origin.owner, values) ?? placeOf(origin.owners)),
       };
   }
   onFields?.(fields, columns.length);

@@ -45,7 +45,7 @@ export class Proposal {
   constructor(
     readonly rewriting: Rewriting,
     readonly insert: Insert,
- way: Way,
+    way: Way,
   ) {
     const { planning } = rewriting;
     const { target, slots } = insert;
@@ -54,7 +54,15 @@ export class Proposal {
     const guarded = slots.filter(({ column }) => column.setBy);
     const inScopes = (row: Row, values?: Values): Check[] => [
       staysInScope(planning, target.table, 'insert', target.table.insert, row, way),
-      ...guarded.map((slot) => maySet(planning, slot.column, [row], way, isDefault(values?.[slots.indexOf(slot)] ?? NO_VALUE))),
+      ...guarded.map((slot) =>
+        maySet(
+          planning,
+          slot.column,
+          [row],
+          way,
+          isDefault(values?.[slots.indexOf(slot)] ?? NO_VALUE),
+        ),
+      ),
     ];
     if (this.#rows.length === 0) this.checks.push(...inScopes(written));
     const unchecked = new Map<Column, Values[]>();

@@ -37,7 +37,12 @@ export const withClause = (
   };
 
 function simple(rewriting: Rewriting, query: Select, placement: Placement): SelectStmt {
-  const { fromClause, whereClause, guard } = rowsOf(rewriting, { ...query, mayJoin: rewriting.planning.catalog.policy.grants.size > 0 && mayJoin(rewriting.checked, rewriting.risks, query) });
+  const { fromClause, whereClause, guard } = rowsOf(rewriting, {
+    ...query,
+    mayJoin:
+      rewriting.planning.catalog.policy.grants.size > 0 &&
+      mayJoin(rewriting.checked, rewriting.risks, query),
+  });
   const columns = columnsOf(rewriting, query.names, valuesOf(query.outputs), placement);
   if (placement.tellsScope) columns.push(toNode(guard()));
   return {

@@ -6,7 +6,18 @@ import { ownerType, rowOf } from '../ids.js';
 import type { Row } from '../ids.js';
 import type { Way } from '../meets.js';
 import {
-  allOf, barrier, bytewise, cast, coalesce, derived, isSame, reference, select, sublink, target, TEXT,
+  allOf,
+  barrier,
+  bytewise,
+  cast,
+  coalesce,
+  derived,
+  isSame,
+  reference,
+  select,
+  sublink,
+  target,
+  TEXT,
   toNode,
   wholeRow,
 } from '../parse/nodes.js';
@@ -78,46 +89,101 @@ function landings(
 }
 
 /** The cells that stay, or that go into a new value, and whose label reads one of `columns`. */
-function relabeledBy({ checked }: Rewriting, set: readonly Assignment[], own: TableSource, columns: readonly Column[]): Column[] {
+function relabeledBy(
+  { checked }: Rewriting,
+  set: readonly Assignment[],
+  own: TableSource,
+  columns: readonly Column[],
+): Column[] {
   const inputs = set.flatMap(({ value }) => checked.inputs.get(value) ?? []);
   const isOverwritten = (column: Column): boolean =>
-    set.some(({ slots }) => slots.some((slot) => slot.column === column && slot.steps.length === 0)) &&
-    !inputs.some((input) => 'source' in input && input.source === own && input.column.label === column.label);
-  return [...own.table.columns.values()].filter((column) => columnsIn(column.label).some((read) => columns.includes(read)) && !isOverwritten(column));
+    set.some(({ slots }) =>
+      slots.some((slot) => slot.column === column && slot.steps.length === 0),
+    ) &&
+    !inputs.some(
+      (input) => 'source' in input && input.source === own && input.column.label === column.label,
+    );
+  return [...own.table.columns.values()].filter(
+    (column) =>
+      columnsIn(column.label).some((read) => columns.includes(read)) && !isOverwritten(column),
+  );
 }
 
-const isWhole = ({ slots, value, isRow }: Assignment): boolean => !isRow && !isDefault(value) && slots.every(({ steps }) => steps.length === 0);
+const isWhole = ({ slots, value, isRow }: Assignment): boolean =>
+  !isRow && !isDefault(value) && slots.every(({ steps }) => steps.length === 0);
 
-export function setClause(rewriting: Rewriting, write: Insert | Change, way: Way, proposal?: Proposal): SetClause {
+export function setClause(
+  rewriting: Rewriting,
+  write: Insert | Change,
+  way: Way,
+  proposal?: Proposal,
+): SetClause {
   const { planning } = rewriting;
   const { target: own } = write;
   const { table } = own;
   const set = write.kind === 'insert' ? (write.conflict?.set ?? []) : write.set;
   const [before, scope] = [rowOf(own.alias), scopeOf(write)];
-  const plain = (all: readonly Assignment[]): Node[] => all.flatMap((assignment) => assigned(rewriting, assignment));
-  const guarded = columnsSet(write).filter((column) => maySet(planning, column, [before], way).holds !== true);
+  const plain = (all: readonly Assignment[]): Node[] =>
+    all.flatMap((assignment) => assigned(rewriting, assignment));
+  const guarded = columnsSet(write).filter(
+    (column) => maySet(planning, column, [before], way).holds !== true,
+  );
   // A secret is never compared, so it cannot be repeated.
-  const repeatable = guarded.filter((column) => !isSecret(column) && set.some((each) => each.slots[0]?.column === column && isWhole(each)));
-  const owners = set.filter(({ slots }) => slots.some(({ column }) => table.ruleColumns.has(column) || repeatable.includes(column)));
-  const firstFor = (all: readonly Column[]): Check[] => all.map((column) => maySet(planning, column, [before], way));
+  const repeatable = guarded.filter(
+    (column) =>
+      !isSecret(column) && set.some((each) => each.slots[0]?.column === column && isWhole(each)),
+  );
+  const owners = set.filter(({ slots }) =>
+    slots.some(({ column }) => table.ruleColumns.has(column) || repeatable.includes(column)),
+  );
+  const firstFor = (all: readonly Column[]): Check[] =>
+    all.map((column) => maySet(planning, column, [before], way));
   if (owners.length === 0) {
-    const checks = landings(rewriting, set, own, inScopes(planning, [table.read, scope], before), proposal);
-    return { targetList: plain(set), first: firstFor(guarded), check: enforce(planning, checks), afterwards: [] };
+    const checks = landings(
+      rewriting,
+      set,
+      own,
+      inScopes(planning, [table.read, scope], before),
+      proposal,
+    );
+    return {
+      targetList: plain(set),
+      first: firstFor(guarded),
+      check: enforce(planning, checks),
+      afterwards: [],
+    };
   }
 
   const columns = owners.flatMap(({ slots }) => slots.map(({ column }) => column));
   const alias = rewriting.newAlias();
-  const typed = (node: Node, column: Column, form: 'bare' | 'sized'): Node => cast(node, parseType(ownerType(planning, column)[form]));
+  const typed = (node: Node, column: Column, form: 'bare' | 'sized'): Node =>
+    cast(node, parseType(ownerType(planning, column)[form]));
   // A value that is too long for its column is cut short only here. The assignment then fails.
   const after: Row = {
     key: alias,
-    sql: (column) => (columns.includes(column) ? typed(reference(alias, column.name), column, 'sized') : before.sql(column)),
+    sql: (column) =>
+      columns.includes(column)
+        ? typed(reference(alias, column.name), column, 'sized')
+        : before.sql(column),
   };
   const areKept = (all: readonly Column[]): Condition =>
-    allOf(all.map((column) => isSame(bytewise(cast(before.sql(column), TEXT)), bytewise(cast(after.sql(column), TEXT)))));
-  const hasSql = (rule: Rule): boolean => leavesOf(rule).some((leaf) => 'isSql' in leaf && leaf.isSql);
+    allOf(
+      all.map((column) =>
+        isSame(bytewise(cast(before.sql(column), TEXT)), bytewise(cast(after.sql(column), TEXT))),
+      ),
+    );
+  const hasSql = (rule: Rule): boolean =>
+    leavesOf(rule).some((leaf) => 'isSql' in leaf && leaf.isSql);
   const checks = [
-    ...relabeledBy(rewriting, set, own, columns).map((column) => mayRelabel(planning, column, before, after, hasSql(column.label) && areKept(columnsIn(column.label)))),
+    ...relabeledBy(rewriting, set, own, columns).map((column) =>
+      mayRelabel(
+        planning,
+        column,
+        before,
+        after,
+        hasSql(column.label) && areKept(columnsIn(column.label)),
+      ),
+    ),
     ...landings(rewriting, set, own, after, proposal),
   ];
   if (!owners.every(isWhole)) {
@@ -126,12 +192,25 @@ export function setClause(rewriting: Rewriting, write: Insert | Change, way: Way
         `${columns[0]?.title ?? ''} decides who reads a secret, so it must be set to a whole value of its own, and not by a subscript, a row or default`,
       );
     const first = firstFor(guarded);
-    return { targetList: plain(set), first, check: true, afterwards: [staysInScope(planning, table, 'update', scope, before, way), ...first] };
+    return {
+      targetList: plain(set),
+      first,
+      check: true,
+      afterwards: [staysInScope(planning, table, 'update', scope, before, way), ...first],
+    };
   }
   const first = firstFor(guarded.filter((column) => !repeatable.includes(column)));
   const check = enforce(planning, [
     staysInScope(planning, table, 'update', scope, after, way),
-    ...guarded.map((column) => maySet(planning, column, [before, after], way, repeatable.includes(column) && areKept([column]))),
+    ...guarded.map((column) =>
+      maySet(
+        planning,
+        column,
+        [before, after],
+        way,
+        repeatable.includes(column) && areKept([column]),
+      ),
+    ),
     ...checks,
   ]);
   if (check === true) return { targetList: plain(set), first, check, afterwards: [] };
@@ -154,9 +233,10 @@ export function setClause(rewriting: Rewriting, write: Insert | Change, way: Way
         columns.map(({ name }) => ({ name })),
         row,
       ),
-      ...others],
- first,
- check: true,
+      ...others,
+    ],
+    first,
+    check: true,
     afterwards: [],
   };
 }

@@ -39,19 +39,34 @@ function returning(
  * What a matched row must still meet. It is decided in the `where`, since an error in the `set` of a
  * row that the viewer may not write could tell of its cells.
  */
-function lastCondition({ planning }: Rewriting, write: Change, way: Way, first: readonly Check[]): ((isMatched: Condition) => Node) | undefined {
+function lastCondition(
+  { planning }: Rewriting,
+  write: Change,
+  way: Way,
+  first: readonly Check[],
+): ((isMatched: Condition) => Node) | undefined {
   const { table, alias } = write.target;
   const [scope, { isStrict }] = [scopeOf(write), planning.catalog.policy];
   const locks = way.locks === true && isGranted(planning, scope);
-  const isAllowed = !(locks || (isStrict && scope !== table.read)) || inScope(planning, scope, rowOf(alias), way);
-  const checks = isStrict ? [isWritable(planning, table, write.kind, scope, isAllowed), ...first] : first;
+  const isAllowed =
+    !(locks || (isStrict && scope !== table.read)) || inScope(planning, scope, rowOf(alias), way);
+  const checks = isStrict
+    ? [isWritable(planning, table, write.kind, scope, isAllowed), ...first]
+    : first;
   const open = checks.filter(({ holds }) => holds !== true);
-  const skipped = isStrict || isAllowed === true ? [] : [[isTrue(toNode(isAllowed), false), boolean(false)] as const];
+  const skipped =
+    isStrict || isAllowed === true
+      ? []
+      : [[isTrue(toNode(isAllowed), false), boolean(false)] as const];
   if (open.length + skipped.length === 0) return undefined;
-  const refusals = open.map(({ holds, error }) => [isTrue(toNode(holds), false), planning.raise(error)] as const);
+  const refusals = open.map(
+    ({ holds, error }) => [isTrue(toNode(holds), false), planning.raise(error)] as const,
+  );
   const verdict = cases([...skipped, ...refusals], boolean(true));
   // Only a matched row may take a lock. Else the caller's conditions are evaluated again only to refuse.
-  const passes = way.locks ? [] : [[toNode(allOf(open.map(({ holds }) => holds))), boolean(true)] as const];
+  const passes = way.locks
+    ? []
+    : [[toNode(allOf(open.map(({ holds }) => holds))), boolean(true)] as const];
   return (isMatched) => cases([...passes, [toNode(isMatched), verdict]], boolean(false));
 }
 
@@ -59,10 +74,19 @@ export function change(rewriting: Rewriting, write: Change, placement: Placement
   const start = { withClause: withClause(rewriting, write.with), relation: write.target.node };
   const way = wayOfWrite(rewriting.planning, write);
   const set = write.kind === 'update' ? setClause(rewriting, write, way) : undefined;
-  const { fromClause, whereClause } = rowsOf(rewriting, { ...write, last: lastCondition(rewriting, write, way, set?.first ?? []) });
+  const { fromClause, whereClause } = rowsOf(rewriting, {
+    ...write,
+    last: lastCondition(rewriting, write, way, set?.first ?? []),
+  });
   const check = !set || allOf([set.check, enforce(rewriting.planning, set.afterwards)]);
-  const rest = { ...start, whereClause, returningClause: returning(rewriting, write, check, placement) };
-  return set ? { UpdateStmt: { ...rest, targetList: set.targetList, fromClause } } : { DeleteStmt: { ...rest, usingClause: fromClause } };
+  const rest = {
+    ...start,
+    whereClause,
+    returningClause: returning(rewriting, write, check, placement),
+  };
+  return set
+    ? { UpdateStmt: { ...rest, targetList: set.targetList, fromClause } }
+    : { DeleteStmt: { ...rest, usingClause: fromClause } };
 }
 
 const violation =
@@ -81,15 +105,22 @@ const violation =
 /** To the handle a row outside its scope does not exist, so it can only be in the way. */
 function conflictFilter(
   rewriting: Rewriting,
-  write: Insert, conflict: Conflict, set: SetClause, way: Way): Condition {
- const { planning } = rewriting;
- const { target: own } = write;
- const check = allOf([enforce(planning, set.first), set.check]);
+  write: Insert,
+  conflict: Conflict,
+  set: SetClause,
+  way: Way,
+): Condition {
+  const { planning } = rewriting;
+  const { target: own } = write;
+  const check = allOf([enforce(planning, set.first), set.check]);
   const wanted = optional(rewriting, conflict.where);
   const checked =
     wanted && check !== true ? cases([[wanted, toNode(check)]], boolean(false)) : (wanted ?? check);
   const row = rowOf(own.alias);
- const isOwn = allOf([exists(planning, own.table, row), inScope(planning, scopeOf(write), row, way)]);
+  const isOwn = allOf([
+    exists(planning, own.table, row),
+    inScope(planning, scopeOf(write), row, way),
+  ]);
   return isOwn === true
     ? checked
     : cases(
@@ -103,7 +134,7 @@ function onConflict(
   write: Insert,
   conflict: Conflict,
   set: SetClause | undefined,
- way: Way,
+  way: Way,
 ): OnConflictClause {
   const { keys, keyWhere, constraint: conname } = conflict;
   const indexElems = keys.map(({ node, value }) => ({
@@ -133,7 +164,7 @@ function proposed(rewriting: Rewriting, { rows }: Insert): SelectStmt | undefine
 export function insert(rewriting: Rewriting, write: Insert, placement: Placement): Node {
   const { conflict, target: own } = write;
   const way = wayOfWrite(rewriting.planning, write);
- const proposal = new Proposal(rewriting, write, way);
+  const proposal = new Proposal(rewriting, write, way);
   const check = enforce(rewriting.planning, proposal.checks);
   const set = conflict?.set.length ? setClause(rewriting, write, way, proposal) : undefined;
   const rows = proposed(rewriting, write);

@@ -82,7 +82,8 @@ export class Guard {
     if (mayFlow(label, viewer)) return label !== NOBODY;
     if (this.policy.grants.size === 0) return false;
     const known = this.#catalog;
-    const isWhole = known && [...known.policy.grants.values()].flat().every(({ id }) => known.typeOf(id));
+    const isWhole =
+      known && [...known.policy.grants.values()].flat().every(({ id }) => known.typeOf(id));
     const catalog = isWhole ? known : await this.#read(ask);
     while (!isParserLoaded()) await loadParser();
     const question = askingHolds(catalog, viewer, label);
@@ -109,7 +110,9 @@ export class Guard {
       const shared = await this.#reading.catch(() => undefined);
       if (shared) return shared;
     }
-    this.#reading = this.#fresh((...query) => ask(...query).catch(this.#failed)).finally(() => (this.#reading = undefined));
+    this.#reading = this.#fresh((...query) => ask(...query).catch(this.#failed)).finally(
+      () => (this.#reading = undefined),
+    );
     return this.#reading;
   }
 

@@ -42,7 +42,9 @@ export function guarded<Db>(guard: Guard, adapter: Adapter<Db>): object {
   function dbNow(): Db {
     const frame = frameNow();
     if (frame) return frame.db;
-    throw misuse('data.current has no viewer here. Call it inside data.run(viewer, …) or an elevated function');
+    throw misuse(
+      'data.current has no viewer here. Call it inside data.run(viewer, …) or an elevated function',
+    );
   }
 
   function as(label: unknown, options?: object): { readonly db: Db } {
@@ -55,7 +57,9 @@ export function guarded<Db>(guard: Guard, adapter: Adapter<Db>): object {
       viewer: hasGrants && !viewer.dynamic ? toLabel(asDynamic(viewer)) : label,
       holds(wanted: unknown): Promise<boolean> {
         ordinaryFiber('holds');
-        return guard.holds(viewer, formulaOf(wanted), (...query) => adapter.asking((ask) => ask(...query)));
+        return guard.holds(viewer, formulaOf(wanted), (...query) =>
+          adapter.asking((ask) => ask(...query)),
+        );
       },
     };
     return handles;
@@ -84,5 +88,12 @@ export function guarded<Db>(guard: Guard, adapter: Adapter<Db>): object {
   }
 
   const verify = (): Promise<unknown> => adapter.asking((ask) => guard.verify(ask));
-  return Object.freeze({ as, unscoped, verify, current: adapter.following(dbNow, unscoped), run, elevated });
+  return Object.freeze({
+    as,
+    unscoped,
+    verify,
+    current: adapter.following(dbNow, unscoped),
+    run,
+    elevated,
+  });
 }

@@ -35,9 +35,12 @@ export const GUARD_OPTIONS = ['allow', 'failure', 'strict'];
 
 export const settingsOf = ({
   allow,
-  failure, pool, strict = pool !== undefined }: GuardConfig & { readonly pool?: unknown }): Settings => ({
+  failure,
+  pool,
+  strict = pool !== undefined,
+}: GuardConfig & { readonly pool?: unknown }): Settings => ({
   keepsNames: pool !== undefined,
- isStrict: typeof strict === 'boolean' ? strict : expected('true or false as strict', strict),
+  isStrict: typeof strict === 'boolean' ? strict : expected('true or false as strict', strict),
   allowed: readAllowed(allow),
   failure: failure === undefined ? NOBODY : formulaOf(failure),
 });
@@ -61,7 +64,11 @@ export function checkViewLabel(fiber: Fiber, label: Formula, viewer: Formula): v
 }
 
 /** The handle of one view, and the transaction that it is to run in. */
-export function viewOf({ grants }: Policy, handle: Scoped, options: unknown = {}): [Scoped, transaction: unknown] {
+export function viewOf(
+  { grants }: Policy,
+  handle: Scoped,
+  options: unknown = {},
+): [Scoped, transaction: unknown] {
   const fiber = ordinaryFiber('view');
   checkOptions(options, ['label', 'transaction']);
   const { label, transaction } = options as { label?: unknown; transaction?: unknown };
@@ -74,5 +81,8 @@ export function viewOf({ grants }: Policy, handle: Scoped, options: unknown = {}
 
 /** What was left behind by a call of `elevated`, such as a client or a query, must not outlive it. */
 export function checkLive({ elevation }: Handle): void {
-  if (elevation?.isOver) throw misuse(`the elevated call ${quoted(elevation.name)} has ended, and so has its handle. Await each query inside it`);
+  if (elevation?.isOver)
+    throw misuse(
+      `the elevated call ${quoted(elevation.name)} has ended, and so has its handle. Await each query inside it`,
+    );
 }

@@ -57,8 +57,8 @@ export class Request implements Binding {
   readonly privilege: Formula | undefined;
   readonly isView: boolean;
   readonly holder: Handle['holder'];
- readonly elevation: Handle['elevation'];
- readonly fiber: Fiber;
+  readonly elevation: Handle['elevation'];
+  readonly fiber: Fiber;
   /** The parameters with their secrets still labeled. */
   readonly shown: readonly unknown[];
   /** For the driver alone. */
@@ -76,10 +76,10 @@ export class Request implements Binding {
     given: readonly unknown[],
   ) {
     const { viewer, privilege, isView, holder, elevation } = handle;
- checkLive(handle);
- this.viewer = viewer;
- this.holder = holder;
- this.elevation = elevation;
+    checkLive(handle);
+    this.viewer = viewer;
+    this.holder = holder;
+    this.elevation = elevation;
     this.privilege = privilege;
     this.isView = isView;
     this.fiber = ordinaryFiber(isView ? 'view' : 'query');

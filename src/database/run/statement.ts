@@ -103,8 +103,12 @@ export class Statement {
    * Runs a view, and gives its rows or its failure as one labeled value. In a transaction, `ask`
    * must be given, so that a failure leaves no trace there.
    */
-  async viewed(label: Formula, run: (values: unknown[]) => Promise<Raw[]>, ask?: Ask): Promise<unknown> {
-        await ask?.(`savepoint ${SAVEPOINT}`, []).catch((thrown: unknown) => {
+  async viewed(
+    label: Formula,
+    run: (values: unknown[]) => Promise<Raw[]>,
+    ask?: Ask,
+  ): Promise<unknown> {
+    await ask?.(`savepoint ${SAVEPOINT}`, []).catch((thrown: unknown) => {
       throw databaseError(thrown, this.failure);
     });
     let outcome: unknown;
