@@ -9,11 +9,12 @@ import type {
   RawNode,
   TableNode,
 } from 'kysely';
+import type { Finding, PolicyFinding } from '../database/verify/findings.js';
 import { POOL_OPTIONS, poolOf } from '../database/drivers/config.js';
 import type { PoolConfig } from '../database/drivers/config.js';
 import { draftsOf } from '../database/policy/draft.js';
 import type { Speller } from '../database/policy/draft.js';
-import type { Checked, Policy } from '../database/policy/types.js';
+import type { Checked, Policy } from '../database/policy/shape.js';
 import { Guard } from '../database/run/guard.js';
 import { guarded } from '../database/run/guarded.js';
 import { GUARD_OPTIONS, settingsOf } from '../database/run/handles.js';
@@ -23,7 +24,7 @@ import { typed } from '../runtime/plumbing/seal.js';
 import { Compiler } from './compiler.js';
 import { following } from './current.js';
 import { Engine } from './engine.js';
-import type { GuardedDatabase } from './types.js';
+import type { PolicyDatabase } from './types.js';
 import { view } from './view.js';
 
 interface Config extends KyselyConfig, GuardConfig {}
@@ -43,11 +44,18 @@ function dialectOf(config: Config | ConfigWithPool): Dialect {
   return new PostgresDialect({ pool: typed(poolOf(config)), cursor: config.cursor });
 }
 
-interface Database<DB> {
+type OptionsIn<T> = T extends unknown ? keyof T : never;
+
+/** With a `dialect`, a policy that has neither of these options gets no `PolicyFinding`. */
+type Found<P, Always> = [Extract<OptionsIn<P[keyof P]>, 'grants' | 'otherColumns'>] extends [never]
+  ? Always
+  : Finding | PolicyFinding;
+
+interface Database<DB, Always = Finding> {
   /** Takes the policy: a label for every column, and the scopes of every table. */
   readonly tables: <const P extends Policy<DB>>(
     policy: P & NoInfer<Checked<P, DB>>,
-  ) => GuardedDatabase<DB, P>;
+  ) => PolicyDatabase<DB, P, Found<P, Always>>;
 }
 
 /** The guard sees a query after the plugins, such as `CamelCasePlugin`, so it asks them for the names. */
@@ -77,10 +85,11 @@ function spellerOf(builder: Kysely<Record<string, Record<string, unknown>>>): Sp
  * });
  * const { db, view } = data.as(principal('user', 'ada'));
  */
-export function database<DB>(config: ConfigWithPool): Database<DB>;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- `Parameters<typeof database>` stays this config
+export function database<DB>(config: ConfigWithPool): Database<DB, Finding | PolicyFinding>;
 export function database<DB>(config: Config): Database<DB>;
-export function database<DB>(config: Config | ConfigWithPool): Database<DB> {
+export function database<DB>(
+  config: Config | ConfigWithPool,
+): Database<DB, Finding | PolicyFinding> {
   checkOptions(config, ['dialect', 'plugins', 'log', 'cursor', ...POOL_OPTIONS, ...GUARD_OPTIONS]);
   const settings = settingsOf(config);
   const engine = new Engine({ ...config, dialect: dialectOf(config) });

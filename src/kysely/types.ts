@@ -9,28 +9,53 @@ import type {
   SelectType,
   UpdateType,
 } from 'kysely';
-import type { ColumnRules, OwnedBy, TagsIn } from '../database/policy/types.js';
-import type { Finding } from '../database/catalog/verify.js';
+import type { Finding, PolicyFinding } from '../database/verify/findings.js';
+import type { Granted, Option, RuleOf } from '../database/policy/shape.js';
+import type { OwnedBy, TagsIn } from '../database/policy/types.js';
+import type { AsOptions, Following, Holder } from '../database/run/types.js';
 import type { Labeled } from '../runtime/labeled/labeled.js';
-import type { Privilege } from '../runtime/programs/privilege.js';
-import type { FlowsTo, Label } from '../types/label.js';
+import type { FlowsTo, Label, RunTimeTag } from '../types/label.js';
 
 /** A plain value, or one whose label flows to the cell's. A column that takes none stays so. */
 type Written<L extends string, T> = [T] extends [undefined]
   ? T
   : T | Labeled<L, Exclude<T, undefined>>;
 
-type Cell<T, L extends string> = [L] extends [never]
-  ? T
-  : ColumnType<Labeled<L, SelectType<T>>, Written<L, InsertType<T>>, Written<L, UpdateType<T>>>;
+/** With a privilege, what one of its holders owns may go into a granted cell. The monitor decides. */
+type Taken<L extends string, P> = [Extract<L, Granted<P>>] extends [never] ? L : L | RunTimeTag;
 
-type GuardedRow<Row, Rules> = {
-  [Column in keyof Row]: Cell<Row[Column], TagsIn<Rules[Column & keyof Rules]>>;
+type Selected<L extends string, T, IsNullPublic> = IsNullPublic extends true
+  ? Labeled<L, NonNullable<T>> | Extract<T, null>
+  : Labeled<L, T>;
+
+type Cell<T, L extends string, P, IsNullPublic> = [L] extends [never]
+  ? T
+  : ColumnType<
+      Selected<L, SelectType<T>, IsNullPublic>,
+      Written<Taken<L, P>, InsertType<T>>,
+      Written<Taken<L, P>, UpdateType<T>>
+    >;
+
+type IsListed<Column, List> = [List] extends [readonly (infer Listed)[]]
+  ? [List] extends [never]
+    ? false
+    : Column extends Listed
+      ? true
+      : false
+  : false;
+
+type GuardedRow<Row, T, P> = {
+  [Column in keyof Row]: Cell<
+    Row[Column],
+    TagsIn<RuleOf<T, Column>>,
+    P,
+    IsListed<Column, Option<T, 'nullIsPublic'>>
+  >;
 };
 
 // Not exported, so that a user's declaration files spell it out, and need no name for it.
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- `Advice` is there to be printed in errors
-type Guarded<Advice, DB, P> = { [Table in keyof DB]: GuardedRow<DB[Table], ColumnRules<P, Table>> };
+type Guarded<Advice, DB, P> = { [Table in keyof DB]: GuardedRow<DB[Table], P[Table & keyof P], P> };
 
 type Hint = 'next to a secret column, write a plain value as label(Public, value)';
 
@@ -42,20 +67,25 @@ type IsVisible<Rule, L extends string> =
       ? true
       : false;
 
-type VisibleRow<Row, Rules, L extends string> = {
+type VisibleRow<Row, T, L extends string> = {
   [
-    Column in keyof Row as IsVisible<Rules[Column & keyof Rules], L> extends true ? Column : never
+    Column in keyof Row as IsVisible<RuleOf<T, Column>, L> extends true ? Column : never
   ]: Row[Column];
 };
 
 type Visible<DB, P, L extends string> = {
-  [Table in keyof DB]: VisibleRow<DB[Table], ColumnRules<P, Table>, L>;
+  [Table in keyof DB]: VisibleRow<DB[Table], P[Table & keyof P], L | Granted<P>>;
 };
 
 type Reader<DB> = Pick<QueryCreator<DB>, 'selectFrom' | 'selectNoFrom' | 'with' | 'withRecursive'>;
 
+type Build<DB, P, L extends string, Row> = (
+  q: Reader<Visible<DB, P, NoInfer<L>>>,
+  param: <T>(value: Labeled<NoInfer<L>, T>) => Expression<T>,
+) => Compilable<Row>;
+
 interface ViewOptions<L extends string> {
-  /** A lower label than the viewer's. The view sees what that label may see, and gives its result at it. */
+  /** A lower label than the viewer's, or one that they hold by a grant. The view sees what that label may see, and gives its result at it. */
   readonly label?: Label<L>;
   /** A transaction of any handle of this database. */
   readonly transaction?: { readonly isTransaction: boolean };
@@ -74,10 +104,22 @@ export interface Handles<DB, P, Viewer extends string> {
    * a labeled value an operand. If the query fails, the result holds a delayed failure.
    */
   readonly view: <Row, L extends Viewer = Viewer>(
-    build: (
-      q: Reader<Visible<DB, P, NoInfer<L>>>,
-      param: <T>(value: Labeled<NoInfer<L>, T>) => Expression<T>,
-    ) => Compilable<Row>,
+    build: Build<DB, P, L, Row>,
+    options?: ViewOptions<L>,
+  ) => Promise<Labeled<L, Row[]>>;
+}
+
+/**
+ * What `data.as` gives: `Handles`, with the viewer and what they hold by grants.
+ * @example
+ * const isAdmin = <DB, P>({ holds }: ViewerHandles<DB, P, `user:${string}`>, team: string) =>
+ *   holds(principal('admin', team));
+ */
+export interface ViewerHandles<DB, P, Viewer extends string>
+  extends Handles<DB, P, Viewer>, Holder<Viewer | Granted<P>> {
+  /** As in `Handles`. Its label may also be one that the viewer holds by a grant. */
+  readonly view: <Row, L extends Viewer | Granted<P> = Viewer>(
+    build: Build<DB, P, L, Row>,
     options?: ViewOptions<L>,
   ) => Promise<Labeled<L, Row[]>>;
 }
@@ -87,17 +129,33 @@ export interface Handles<DB, P, Viewer extends string> {
  * @example
  * const forUser = <DB, P>(data: GuardedDatabase<DB, P>, id: string) => data.as(principal('user', id));
  */
-export interface GuardedDatabase<DB, P> {
+export interface GuardedDatabase<DB, P, Found = Finding> {
   /** The handles of one viewer: a user's principal, joined with those of their roles. */
   readonly as: <Viewer extends string>(
     viewer: Label<Viewer>,
-    options?: {
-      /** Lets `db` give new readers to the cells whose label it covers. */
-      readonly privilege?: Privilege<never>;
-    },
+    options?: AsOptions,
   ) => Handles<DB, P, Viewer>;
   /** Reads and writes every row. Secret columns are labeled and checked all the same. */
   readonly unscoped: Kysely<Guarded<Hint, DB, P>>;
   /** Rejects if the policy does not fit the live schema. Gives what a person should review. */
-  readonly verify: () => Promise<Finding[]>;
+  readonly verify: () => Promise<Found[]>;
+}
+
+/**
+ * What `tables` gives: a `GuardedDatabase`, with a client that follows the caller.
+ * @example
+ * const clientOf = <DB, P>(data: PolicyDatabase<DB, P>) => data.current;
+ */
+export interface PolicyDatabase<DB, P, Found = Finding | PolicyFinding>
+  extends GuardedDatabase<DB, P, Found>, Following<Kysely<Guarded<Hint, DB, P>>> {
+  readonly as: <Viewer extends string>(
+    viewer: Label<Viewer>,
+    options?: AsOptions,
+  ) => ViewerHandles<DB, P, Viewer>;
+  /** Calls `work` with the viewer's handles. In all that it starts, `current` is their `db`. */
+  readonly run: <Viewer extends string, T>(
+    viewer: Label<Viewer>,
+    work: (handles: ViewerHandles<DB, P, Viewer>) => T,
+    options?: AsOptions,
+  ) => T;
 }

@@ -1,7 +1,7 @@
 import { POOL_OPTIONS, poolOf } from '../database/drivers/config.js';
 import type { AnyPool, PoolConfig } from '../database/drivers/config.js';
 import { asWritten, draftsOf } from '../database/policy/draft.js';
-import type { Checked, TablePolicy } from '../database/policy/types.js';
+import type { Checked, Granted, TablePolicy, TablesIn } from '../database/policy/shape.js';
 import { Guard } from '../database/run/guard.js';
 import { guarded } from '../database/run/guarded.js';
 import { GUARD_OPTIONS, settingsOf } from '../database/run/handles.js';
@@ -18,8 +18,8 @@ type AnyPolicy = Readonly<Record<string, TablePolicy<Record<string, unknown>>>>;
 interface Database<Pool> {
   /** Takes the policy, in the names of SQL: a label for every column, and the scopes of every table. */
   readonly tables: <const P extends AnyPolicy>(
-    policy: P & NoInfer<Checked<P, { [Table in keyof P]: P[Table]['columns'] }>>,
-  ) => GuardedDatabase<Pool>;
+    policy: P & NoInfer<Checked<P, TablesIn<P>>>,
+  ) => GuardedDatabase<Pool, Granted<P>>;
 }
 
 /**

@@ -1,4 +1,4 @@
-export type { Finding, PolicyFinding } from '../database/catalog/findings.js';
+export type { Finding, PolicyFinding } from '../database/verify/findings.js';
 export { both, either, Nobody, ownedBy, through, when } from '../database/policy/terms.js';
 export type { OwnedBy, Rule } from '../database/policy/types.js';
 export { database } from './database.js';

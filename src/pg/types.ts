@@ -1,8 +1,8 @@
 // The types of a handle for plain SQL. The compiler cannot read SQL, so a caller gives the type of a row.
-import type { Finding } from '../database/catalog/verify.js';
+import type { Finding, PolicyFinding } from '../database/verify/findings.js';
 import type { Parsers, Result } from '../database/drivers/pool.js';
+import type { AsOptions, Following, Holder } from '../database/run/types.js';
 import type { Labeled } from '../runtime/labeled/labeled.js';
-import type { Privilege } from '../runtime/programs/privilege.js';
 import type { Label } from '../types/label.js';
 
 interface Config {
@@ -43,26 +43,31 @@ type Guarded<Pool> = Pool extends {
   : OwnPool;
 
 interface ViewOptions<L extends string> {
-  /** A lower label than the viewer's. The view sees what that label may see, and gives its result at it. */
+  /** A lower label than the viewer's, or one that they hold by a grant. The view sees what that label may see, and gives its result at it. */
   readonly label?: Label<L>;
   /** A client of any handle of this database. */
   readonly transaction?: { readonly release: unknown };
 }
 
 /**
- * What one request may do with the database. `Pool` is the type of the pool.
+ * What one request may do with the database. `Pool` is the type of the pool, and `Granted` names
+ * the families that the policy grants.
  * @example
  * type UserHandles = Handles<import('pg').Pool, `user:${string}`>;
  * const titles = ({ db }: UserHandles) => db.query<{ title: string }>('select title from notes');
  */
-export interface Handles<Pool, Viewer extends string> {
+export interface Handles<
+  Pool,
+  Viewer extends string,
+  Granted extends string = never,
+> extends Holder<Viewer | Granted> {
   /** It has the shape of a `pg.Pool`. It sees only the viewer's rows, and gives secret columns labeled. */
   readonly db: Guarded<Pool>;
   /**
    * Runs any select over just the rows whose mentioned columns the viewer may read. A value may be
    * labeled. If the query fails, the result holds a delayed failure.
    */
-  readonly view: <Row = Record<string, unknown>, L extends Viewer = Viewer>(
+  readonly view: <Row = Record<string, unknown>, L extends Viewer | Granted = Viewer>(
     text: string,
     values?: readonly unknown[],
     options?: ViewOptions<L>,
@@ -74,17 +79,22 @@ export interface Handles<Pool, Viewer extends string> {
  * @example
  * const forUser = <Pool>(data: GuardedDatabase<Pool>, id: string) => data.as(principal('user', id));
  */
-export interface GuardedDatabase<Pool> {
+export interface GuardedDatabase<Pool, Granted extends string = never> extends Following<
+  Guarded<Pool>
+> {
   /** The handles of one viewer: a user's principal, joined with those of their roles. */
   readonly as: <Viewer extends string>(
     viewer: Label<Viewer>,
-    options?: {
-      /** Lets `db` give new readers to the cells whose label it covers. */
-      readonly privilege?: Privilege<never>;
-    },
-  ) => Handles<Pool, Viewer>;
+    options?: AsOptions,
+  ) => Handles<Pool, Viewer, Granted>;
+  /** Calls `work` with the viewer's handles. In all that it starts, `current` is their `db`. */
+  readonly run: <Viewer extends string, T>(
+    viewer: Label<Viewer>,
+    work: (handles: Handles<Pool, Viewer, Granted>) => T,
+    options?: AsOptions,
+  ) => T;
   /** Reads and writes every row. Secret columns are labeled and checked all the same. */
   readonly unscoped: Guarded<Pool>;
   /** Rejects if the policy does not fit the live schema. Gives what a person should review. */
-  readonly verify: () => Promise<Finding[]>;
+  readonly verify: () => Promise<(Finding | PolicyFinding)[]>;
 }

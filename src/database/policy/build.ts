@@ -14,7 +14,7 @@ import type { Draft } from './draft.js';
 import { checkCycles, usesGrants } from './families.js';
 import { NOBODY } from './owners.js';
 import { isSecret, mix } from './policy.js';
-import type { Column, Grant, Owner, Policy, RowRule, Rule, Table } from './policy.js';
+import type { Column, Grant, Owner, Policy, RowRule, Rule, Table, When } from './policy.js';
 import { THROUGH } from './terms.js';
 import type { Term } from './terms.js';
 
@@ -117,19 +117,19 @@ class Builder {
     });
   }
 
-  #when(condition: unknown, parts: Pick<Trusted, 'sql' | 'columns'>, isSql: boolean): Rule {
-    const [key, description] = [
-      `${this.table.title} when ${JSON.stringify(condition)}`,
-      anyOfNames([`when:${escapeName(this.table.title)}`]),
-    ];
-    for (const column of parts.columns) this.#ruleColumns.add(column);
+  #when(condition: unknown, parts: Pick<When, 'sql' | 'columns' | 'values'>): Rule {
+    const [{ title }, text] = [this.table, JSON.stringify(condition)];
+    const { sql, columns, values } = parts;
+    for (const column of columns) this.#ruleColumns.add(column);
     return this.#once({
       kind: 'when',
-      key,
-      description,
-      sql: parts.sql,
-      columns: parts.columns,
-      isSql,
+      key: `${title} when ${text}`,
+      description: anyOfNames([`when:${escapeName(title)}`]),
+      text,
+      sql,
+      columns,
+      values,
+      isSql: !values,
     });
   }
 
@@ -154,14 +154,14 @@ class Builder {
         const values = term.values.map(
           ([name, texts]) => [this.read(spell(name), 'a when'), texts] as const,
         );
-        return this.#when(
-          term.values,
-          { sql: ofValues(values), columns: values.map(([column]) => column) },
-          false,
-        );
+        return this.#when(Object.fromEntries(term.values), {
+          sql: ofValues(values),
+          columns: values.map(([column]) => column),
+          values,
+        });
       }
       case 'sql':
-        return this.#when(term.text, this.all.trusted(this, term.text), true);
+        return this.#when(term.text, this.all.trusted(this, term.text));
       default:
         return this.#once(
           mix(
@@ -238,7 +238,7 @@ class Building {
   familyOf(
     child: Builder,
     column: Column,
-    term: Term & { kind: 'through' },
+    term: Extract<Term, { kind: 'through' }>,
     context: Context,
   ): string {
     const parent = this.builders.find(({ draft }) => draft.key === term.table);

@@ -30,6 +30,10 @@ export interface When extends OfRow {
   readonly sql: (valueOf: (column: Column) => Node) => Node;
   /** Whether it can change while its row does not. */
   readonly isSql: boolean;
+  /** As the policy gave it, in JSON. */
+  readonly text: string;
+  /** Unless it is SQL, the texts that each column may have. */
+  readonly values?: readonly (readonly [Column, readonly (string | null)[]])[];
 }
 
 export interface Mix extends OfRow {
@@ -96,6 +100,15 @@ export interface Table {
   readonly update: Rule;
   readonly delete: Rule;
 }
+
+/** Its scopes, and the rules of its columns. */
+export const rulesOf = (table: Table): Rule[] => [
+  table.read,
+  table.insert,
+  table.update,
+  table.delete,
+  ...[...table.columns.values()].flatMap(({ label, setBy }) => (setBy ? [label, setBy] : [label])),
+];
 
 /** By `Table.sql`. */
 export type Tables = ReadonlyMap<string, Table>;

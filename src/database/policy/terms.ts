@@ -7,6 +7,8 @@ import type { Label } from '../../types/label.js';
 import { NOBODY } from './owners.js';
 import type {
   AnyRule,
+  BothTags,
+  ByRule,
   ColumnsIn,
   ColumnsOf,
   EitherTags,
@@ -14,7 +16,6 @@ import type {
   Owners,
   ParentsOf,
   Rule,
-  TagsIn,
   Through,
 } from './types.js';
 
@@ -136,7 +137,7 @@ function textOf(value: unknown): string | null {
  */
 export function when<
   const Values extends string | Readonly<Record<string, Value | readonly Value[]>>,
->(condition: Values): Rule<never, Values extends string ? never : keyof Values & string, never> {
+>(condition: Values): Rule<ByRule, Values extends string ? never : keyof Values & string, never> {
   const given: unknown = condition;
   if (typeof given === 'string') return typed(new SealedRule({ kind: 'sql', text: given }));
   if (!isRecord(given)) expected('values, such as { published: true }, or SQL', given);
@@ -171,7 +172,7 @@ export function either<const Rules extends readonly AnyRule[]>(
  */
 export function both<const Rules extends readonly AnyRule[]>(
   ...rules: Rules
-): Rule<TagsIn<Rules[number]>, ColumnsOf<Rules[number]>, ParentsOf<Rules[number]>> {
+): Rule<BothTags<Rules>, ColumnsOf<Rules[number]>, ParentsOf<Rules[number]>> {
   return typed(mixed('both', rules));
 }
 

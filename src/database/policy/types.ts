@@ -1,7 +1,6 @@
-// The policy, as the compiler sees it. `DB` maps each table to the type of its row.
-import type { AnyLabel, Label } from '../../types/label.js';
-import type { Refused } from '../../types/literal.js';
-import type { Opaque, tags, value } from '../../types/phantom.js';
+// Rules, as the compiler sees them: which tags their cells have, and which columns they read.
+import type { AnyLabel, Label, RunTimeTag } from '../../types/label.js';
+import type { input, Opaque, tags, value } from '../../types/phantom.js';
 
 /**
  * A label that each row takes from its own columns `Columns`. `L` names its families.
@@ -16,6 +15,23 @@ export interface OwnedBy<
   readonly [value]: Columns;
 }
 
+/**
+ * What `through`, `when`, `either` and `both` give. `Parents` are the other tables that it reads,
+ * each with the columns that it reads there.
+ * @example
+ * const inChat: Rule<`through:${string}`, 'chatId', readonly ['chats', never]> =
+ *   through('chatId', 'chats');
+ */
+export interface Rule<
+  out L extends string,
+  out Columns extends string,
+  out Parents,
+> extends OwnedBy<L, Columns> {
+  readonly [input]: Parents;
+}
+
+export type AnyRule = AnyLabel | OwnedBy<string, string>;
+
 /** For each family of principals, the column or columns that hold their ids. */
 export type Owners = Readonly<Record<string, string | readonly string[]>>;
 
@@ -23,26 +39,9 @@ export type ColumnsIn<Named> = Named extends readonly (infer Column extends stri
   ? Column
   : Named & string;
 
-type Rule = AnyLabel | OwnedBy<string, string>;
+export type ColumnsOf<R> = R extends OwnedBy<string, infer Columns> ? Columns : never;
 
-interface Writes {
-  readonly insert: Rule;
-  readonly update: Rule;
-  readonly delete: Rule;
-}
-
-export interface TablePolicy<Row> {
-  /** Who may read each column. */
-  readonly columns: { readonly [Column in keyof Row]-?: Rule };
-  /** The secret columns that any handle may compare with a public value. */
-  readonly lookup?: readonly (keyof Row)[];
-  /** The rows that exist for a handle. */
-  readonly read: Rule;
-  /** The rows that a handle may add, change and remove. */
-  readonly write: Rule | Writes;
-}
-
-export type Policy<DB> = { readonly [Table in keyof DB]-?: TablePolicy<DB[Table]> };
+export type ParentsOf<R> = R extends { readonly [input]: infer Parents } ? Parents : never;
 
 /** The tags of the cells under a rule. */
 export type TagsIn<R> =
@@ -54,45 +53,29 @@ export type TagsIn<R> =
         ? L
         : string;
 
-type OwnersIn<R> =
-  R extends OwnedBy<string, infer Columns>
-    ? Columns
-    : R extends Writes
-      ? OwnersIn<R[keyof Writes]>
-      : never;
+/** The family of every `through`. */
+export type Through = `through:${string}`;
 
-interface AnyTable {
-  readonly columns: object;
-  readonly read: unknown;
-  readonly write: unknown;
-}
+/** Stands in where a rule has no family, as under `when`. So its cells are never typed plain. */
+export type ByRule = `rule:${string}`;
 
-export type ColumnRules<P, Table> = P[Table & keyof P] extends { readonly columns: infer Rules }
-  ? Rules
+/** One family is enough to leave the decision to the monitor. */
+type Mixed<L extends string> = [L] extends [never]
+  ? ByRule
+  : [Exclude<Extract<L, RunTimeTag>, ByRule>] extends [never]
+    ? L
+    : Exclude<L, ByRule>;
+
+/** The tags that every rule of a list has. */
+type Shared<Rules extends readonly unknown[], L = TagsIn<Rules[number]>> = L extends unknown
+  ? false extends { [At in keyof Rules]: L extends TagsIn<Rules[At]> ? true : false }[number]
+    ? never
+    : L
   : never;
 
-type NotPublic<Rules, Column> = Column extends keyof Rules
-  ? Rules[Column] extends Label<never>
-    ? never
-    : Column
-  : Column;
-
-type BadOwners<T extends AnyTable> = NotPublic<
-  T['columns'],
-  OwnersIn<T['columns'][keyof T['columns']] | T['read'] | T['write']>
+/** `either(me, tag('staff'))` is `user:${string}`: a user who is not staff may be its reader. */
+export type EitherTags<Rules extends readonly unknown[]> = Mixed<
+  Exclude<Extract<TagsIn<Rules[number]>, RunTimeTag>, 'nobody:at-all'> | (Shared<Rules> & string)
 >;
 
-type CheckedTable<T, Row> = T extends AnyTable
-  ? keyof T['columns'] extends keyof Row
-    ? [BadOwners<T>] extends [never]
-      ? unknown
-      : Refused<'a column of ownedBy must be a Public column of this table', BadOwners<T>>
-    : Refused<'the table has no such column', Exclude<keyof T['columns'], keyof Row>>
-  : unknown;
-
-/** What an inferred policy must also be: the compiler lets it have keys that its bound lacks. */
-export type Checked<P, DB> = {
-  readonly [Table in keyof P]: Table extends keyof DB
-    ? CheckedTable<P[Table], DB[Table]>
-    : Refused<'the database has no such table', Table>;
-};
+export type BothTags<Rules extends readonly unknown[]> = Mixed<TagsIn<Rules[number]>>;

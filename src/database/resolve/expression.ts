@@ -170,7 +170,7 @@ export const step = (node: Node, scope: Scope): Expression =>
 function indirection({ arg, indirection: all = [] }: A_Indirection, scope: Scope): Expression {
   const first = bodyOf(all[0], 'String')?.sval;
   const relation = first === undefined ? undefined : relationIn(arg, scope);
-  const value = relation ? columnOf(relation, first ?? '') : expression(arg as Node, scope);
+  const value = relation ? columnOf(relation, first ?? '', scope) : expression(arg as Node, scope);
   const steps = relation ? all.slice(1) : all;
   if (steps.length === 0) return value;
   const own = fieldsOf(value, scope);

@@ -113,7 +113,7 @@ function conflict(
     const key = expectNode(item, 'IndexElem');
     return {
       node: key,
-      value: expression(key.expr ?? reference(columnOf(target.table, key.name).name), own),
+      value: expression(key.expr ?? reference(columnOf(own, target.table, key.name).name), own),
     };
   });
   const [excluded, proposed] = rowsOf(target.table, target.node, 'excluded', 'excluded', around);

@@ -1,8 +1,8 @@
 // The objects of the schema that act on a table of the policy without any query saying so.
+import { NAMED } from '../catalog/read.js';
+import type { Ask } from '../catalog/read.js';
 import { arrayText } from '../parse/quote.js';
 import type { Tables } from '../policy/policy.js';
-import { NAMED } from './read.js';
-import type { Ask } from './read.js';
 
 export interface Item {
   /** The table of the policy. The object may belong to one of its partitions or children. */
@@ -17,12 +17,14 @@ export interface Item {
     | 'check'
     | 'foreign key'
     | 'child'
+    | 'default'
+    | 'unnamed'
     | 'operator';
   readonly name: string;
   /** Arrays of column names, as JSON. */
   readonly columns: string;
   readonly others: string;
-  /** The table that a foreign key refers to, or the child, if the policy names it. */
+  /** The table that a foreign key refers to, or the child, if the policy names it. Of a default, its SQL. */
   readonly target: string | null;
   readonly acts: boolean;
 }
@@ -85,6 +87,15 @@ const ITEMS = `with recursive ${NAMED}, ${FAMILY}, ${TYPES}
   union select key, 'check', conname::text, json_build_array(attname)::text, '[]', null, false
   from types join pg_catalog.pg_constraint on contypid = type and contype = 'c' and type <> 0
   union select key, 'child', '', '[]', '[]', ${keyOf('family.oid')}, false from family where not "isOwn"
+  union select key, 'default', attname::text, '[]', '[]', pg_get_expr(adbin, adrelid), false
+  from named join pg_catalog.pg_attrdef on adrelid = named.oid
+  join pg_catalog.pg_attribute on attrelid = adrelid and attnum = adnum
+  union select '', 'unnamed', concat(case when not pg_table_is_visible(own.oid) then nspname || '.' end, relname),
+    '[]', '[]', null, false
+  from pg_catalog.pg_class own join pg_catalog.pg_namespace on pg_namespace.oid = relnamespace
+  where relkind in ('r', 'p') and not exists (select from family where family.oid = own.oid)
+    and relnamespace in (select relnamespace from named join pg_catalog.pg_class using (oid)) and not exists (
+      select from pg_catalog.pg_depend where classid = 'pg_class'::regclass and objid = own.oid and deptype = 'e')
   union select '', 'operator', oprname::text, '[]', '[]', null, false
   from pg_catalog.pg_operator join pg_catalog.pg_proc on pg_proc.oid = oprcode and ${isCustom}
   union select '', 'operator', proname::text, '[]', '[]', null, false

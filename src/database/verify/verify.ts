@@ -1,37 +1,20 @@
 // The schema can copy or probe a secret without any query saying so. This looks for where it does.
 import { BOTTOM } from '../../runtime/labels/formula.js';
+import type { Formula } from '../../runtime/labels/formula.js';
 import { misuse } from '../../runtime/plumbing/misuse.js';
-import { mayFlow } from '../../runtime/programs/monitor.js';
-import { isOwnership, isSecret } from '../policy/policy.js';
-import type { Column, Owner, Rule, Table, Tables } from '../policy/policy.js';
-import type { Catalog } from './catalog.js';
+import type { Catalog } from '../catalog/catalog.js';
+import type { Ask, LiveColumn } from '../catalog/read.js';
+import { alwaysFlows } from '../policy/implies.js';
+import { NOBODY } from '../policy/owners.js';
+import { isSecret, ownersIn } from '../policy/policy.js';
+import type { Column, Owner, Table, Tables } from '../policy/policy.js';
+import { faultyConditions } from './conditions.js';
+import { selfGrants } from './escalation.js';
+import type { Finding, PolicyFinding } from './findings.js';
+import { missingKeys } from './keys.js';
 import { readObjects } from './objects.js';
 import type { Item } from './objects.js';
-import type { Ask, LiveColumn } from './read.js';
-
-/**
- * Something in the schema that the guard cannot see into, for a person to review.
- * @example
- * const describe = ({ kind, table, message }: Finding) => `${kind} on ${table}: ${message}`;
- */
-export interface Finding {
-  readonly kind: 'view' | 'trigger' | 'cascade' | 'constraint' | 'index' | 'foreign key';
-  /** Empty for what belongs to no table. */
-  readonly table: string;
-  /** The name of the view, trigger, constraint or index. */
-  readonly name: string;
-  readonly message: string;
-}
-
-const ownersOf = (rule: Rule): readonly Owner[] => (isOwnership(rule) ? rule.owners : []);
-
-/** Whether `from` flows to `to` in every row. */
-function alwaysFlows(from: Rule, to: Rule): boolean {
-  if (!isOwnership(from)) return isOwnership(to) ? mayFlow(from, BOTTOM) : mayFlow(from, to);
-  const isReader = ({ family, column }: Owner): boolean =>
-    from.owners.some((owner) => owner.family === family && owner.column.name === column.name);
-  return isOwnership(to) && to.owners.every(isReader);
-}
+import { slips } from './slips.js';
 
 function columnsIn(table: Table | undefined, json: string): (Column | undefined)[] {
   return (JSON.parse(json) as string[]).map((name) => table?.columns.get(name));
@@ -43,7 +26,10 @@ const secretsAmong = (columns: readonly (Column | undefined)[]): Column[] =>
 const titles = (columns: readonly Column[]): string => columns.map(({ title }) => title).join(', ');
 
 function mismatches(table: Table, live: readonly LiveColumn[]): string[] {
-  if (live.length === 0) return [`the table ${table.title} does not exist`];
+  if (live.length === 0)
+    return table.isOptional
+      ? []
+      : [`the table ${table.title} does not exist; if it may be absent, write optional: true`];
   const named = [...table.columns.values()];
   const isLive = ({ name }: Column): boolean => live.some((column) => column.name === name);
   const isGenerated = ({ name }: Column): boolean =>
@@ -53,10 +39,25 @@ function mismatches(table: Table, live: readonly LiveColumn[]): string[] {
       .filter(({ name }) => !table.columns.has(name))
       .map(({ name }) => `the policy has no label for ${table.title}.${name}`),
     ...named.filter((column) => !isLive(column)).map(({ title }) => `${title} does not exist`),
-    ...[...table.ownerColumns]
+    ...[...table.ruleColumns]
       .filter(isGenerated)
-      .map(({ title }) => `${title} is generated, so it cannot be named in an ownedBy`),
+      .map(
+        ({ title }) => `${title} is generated, so it cannot be named in an ownedBy or another rule`,
+      ),
   ];
+}
+
+function isStricter(own: Column, inherited: Column, child: Table, parent: Table): boolean {
+  const comparers = ({ lookup = NOBODY }: Column): Formula => (lookup === true ? BOTTOM : lookup);
+  const tellsMore =
+    !alwaysFlows(comparers(own), comparers(inherited)) ||
+    (inherited.isNullPublic && !own.isNullPublic);
+  const isSetByMore =
+    (own.setBy ?? inherited.setBy) !== undefined &&
+    !(['update', 'insert'] as const).every((how) =>
+      alwaysFlows(own.setBy ?? child[how], inherited.setBy ?? parent[how]),
+    );
+  return !alwaysFlows(own.label, inherited.label) || (isSecret(own) && tellsMore) || isSetByMore;
 }
 
 /** A statement on a table reaches the rows of its children and partitions, under its own rules. */
@@ -64,13 +65,9 @@ function stricterIn(child: Table, parent: Table): string[] {
   const scopes = (['read', 'insert', 'update', 'delete'] as const).filter(
     (how) => !alwaysFlows(child[how], parent[how]),
   );
-  const columns = [...child.columns.values()].filter(({ name, label, isLookup }) => {
-    const inherited = parent.columns.get(name);
-    return (
-      inherited &&
-      (!alwaysFlows(label, inherited.label) ||
-        (inherited.isLookup && !isLookup && label !== BOTTOM))
-    );
+  const columns = [...child.columns.values()].filter((column) => {
+    const inherited = parent.columns.get(column.name);
+    return inherited && isStricter(column, inherited, child, parent);
   });
   return [
     ...scopes.map((how) => `the ${how} scope of ${child.title}`),
@@ -85,7 +82,7 @@ function faultsOf(table: Table, { kind, name, columns, others }: Item): string[]
   const secrets = secretsAmong([...columnsIn(table, columns), ...columnsIn(table, others)]);
   if (kind === 'unique') {
     return secrets
-      .filter(({ isLookup }) => !isLookup)
+      .filter(({ lookup }) => !lookup)
       .map(
         ({ title }) =>
           `the unique index ${name} tells whether a value is in ${title}; list the column in lookup, or drop the index`,
@@ -103,9 +100,9 @@ function faultsOf(table: Table, { kind, name, columns, others }: Item): string[]
 /** Whether a row of one tenant can refer to a row of another. */
 function lacksTenant(table: Table, target: Table, { columns, others }: Item): boolean {
   const [from, to] = [columnsIn(table, columns), columnsIn(target, others)];
-  const tenantsOf = (of: Table): Owner[] => [of.read, of.insert].flatMap(ownersOf);
+  const tenantsOf = (of: Table): Owner[] => [of.read, of.insert].flatMap(ownersIn);
   const pairs = tenantsOf(table).flatMap((own) =>
-    ownersOf(target.read)
+    ownersIn(target.read)
       .filter(({ family }) => family === own.family)
       .map((other) => [own.column, other.column] as const),
   );
@@ -158,7 +155,17 @@ const ofOperator = ({ name }: Item): Finding => ({
   message: `${name} is an operator or a cast of your own that is not immutable. Any query can run it unchecked: make sure that it reads no table.`,
 });
 
-export async function verify(ask: Ask, catalog: Catalog): Promise<Finding[]> {
+/** With a dialect, a policy that has none of the options which they came with gets no such findings. */
+function getsSlips({ policy: { tables, grants } }: Catalog, hasDialect: boolean): boolean {
+  const hasGrants = [...grants.values()].flat().some(({ isThrough }) => !isThrough);
+  return !hasDialect || hasGrants || [...tables.values()].some(({ others }) => others);
+}
+
+export async function verify(
+  ask: Ask,
+  catalog: Catalog,
+  hasDialect: boolean,
+): Promise<(Finding | PolicyFinding)[]> {
   const { tables } = catalog;
   const items = await readObjects(ask, tables);
   const faults = [...tables.values()].flatMap((table) =>
@@ -166,7 +173,10 @@ export async function verify(ask: Ask, catalog: Catalog): Promise<Finding[]> {
   );
   const findings: Finding[] = items.filter(({ kind }) => kind === 'operator').map(ofOperator);
   for (const table of tables.values()) {
-    for (const item of items.filter(({ key }) => key === table.sql)) {
+    const own = items.filter(({ key }) => key === table.sql);
+    faults.push(...(await faultyConditions(ask, catalog, table)));
+    findings.push(...missingKeys(catalog, table, own));
+    for (const item of own) {
       const child = item.kind === 'child' ? tables.get(item.target ?? '') : undefined;
       faults.push(...(child ? stricterIn(child, table) : faultsOf(table, item)));
       if (!child) findings.push(...findingsOf(tables, table, item));
@@ -174,5 +184,6 @@ export async function verify(ask: Ask, catalog: Catalog): Promise<Finding[]> {
   }
   if (faults.length > 0)
     throw misuse(`the policy does not fit the database:\n- ${faults.join('\n- ')}`);
-  return findings;
+  if (!getsSlips(catalog, hasDialect)) return findings;
+  return [...selfGrants(catalog, items), ...slips(catalog, items), ...findings];
 }
