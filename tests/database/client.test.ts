@@ -12,7 +12,7 @@ useRows();
 clientCases(pglite as unknown as pg.Pool, (text) => pglite.exec(text));
 
 test('Kysely takes a PGlite as its pool, with counts and streams', async () => {
-  const { db } = kysely<DB>({ pool: pglite, cursor: Cursor }).tables(policy).as(ada);
+  const { db } = kysely<DB>({ pool: pglite, cursor: Cursor, strict: false }).tables(policy).as(ada);
   expect((await db.updateTable('notes').set({ title: '' }).executeTakeFirst()).numUpdatedRows).toBe(
     2n,
   );

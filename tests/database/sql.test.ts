@@ -67,9 +67,12 @@ describe('a cell keeps its label', () => {
       [['user:bo: 5', null]],
     ],
     [`select x from ${BO} u left join lateral (select u.hash as x) l on true`, [[hash]]],
-    [`with gone as (delete from board returning text) table gone`, [['user:ada: "1"']]],
     [
-      `update accounts set memo = 'new' returning old.memo, new.memo`,
+      `with gone as (delete from board where id = 1 returning text) table gone`,
+      [['user:ada: "1"']],
+    ],
+    [
+      `update accounts set memo = 'new' where id = 1 returning old.memo, new.memo`,
       [['user:ada: "rent"', 'user:ada: "new"']],
     ],
   ])('%s', async (text, expected) => {
@@ -187,7 +190,7 @@ describe('a secret is refused', () => {
   });
 
   test('as a parameter that is also used in the open', async () => {
-    const text = `update accounts set memo = $1 where owner <> $1`;
+    const text = `update accounts set memo = $1 where id = 1 and owner <> $1`;
     await db.query(text, ['plain']);
     expect((await rejection(db.query(text, [label(ada, 'SECRET')]))).message).toMatch(
       /may not flow/,

@@ -309,3 +309,11 @@ export function isConstant(given: Expression): boolean {
     value.kind === 'operation' && 'A_ArrayExpr' in value.node && value.operands.every(isConstant)
   );
 }
+
+export function conjuncts(value: Expression | undefined, found: Expression[] = []): Expression[] {
+  const isChain =
+    value?.kind === 'operation' && bodyOf(value.node, 'BoolExpr')?.boolop === 'AND_EXPR';
+  if (isChain) for (const operand of value.operands) conjuncts(operand, found);
+  else if (value) found.push(value);
+  return found;
+}

@@ -17,7 +17,7 @@ import {
   toNode,
 } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
-import { sourcesIn, symbolOf } from '../resolve/tree.js';
+import { conjuncts, sourcesIn, symbolOf } from '../resolve/tree.js';
 import type { Expression, Join, Source } from '../resolve/tree.js';
 import { usesOf } from '../resolve/uses.js';
 import { isPresent } from './cells.js';
@@ -26,14 +26,6 @@ import type { Rewriting } from './rewriting.js';
 
 /** The column in which a locked subquery says that its row is in scope. */
 export const IN_SCOPE = 'in scope';
-
-export function conjuncts(value: Expression | undefined, found: Expression[] = []): Expression[] {
-  const isChain =
-    value?.kind === 'operation' && bodyOf(value.node, 'BoolExpr')?.boolop === 'AND_EXPR';
-  if (isChain) for (const operand of value.operands) conjuncts(operand, found);
-  else if (value) found.push(value);
-  return found;
-}
 
 /** Whether it compares two columns that subqueries computed. They have run to their end by then. */
 const joinsSubqueries = ({ risks }: Rewriting, value: Expression): boolean =>

@@ -18,7 +18,7 @@ import {
 } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import type { Way } from '../meets.js';
-import { joinsIn, sourcesIn } from '../resolve/tree.js';
+import { conjuncts, joinsIn, sourcesIn } from '../resolve/tree.js';
 import type {
   CteSource,
   Expression,
@@ -32,7 +32,7 @@ import type {
 } from '../resolve/tree.js';
 import { secreciesOf, tagNames } from './cells.js';
 import { expression } from './expression.js';
-import { conjuncts, Fence, IN_SCOPE } from './fence.js';
+import { Fence, IN_SCOPE } from './fence.js';
 import { filterOf } from './filters.js';
 import type { Rewriting } from './rewriting.js';
 import { keyedIn } from './ways.js';

@@ -6,7 +6,7 @@ import type { Planning } from '../planning.js';
 import { grantsBehind, grantsIn } from '../policy/families.js';
 import { mix, ownersIn } from '../policy/policy.js';
 import type { Column } from '../policy/policy.js';
-import { clausesOf, isConstant, joinsIn, sourcesIn, symbolOf } from '../resolve/tree.js';
+import { clausesOf, conjuncts, isConstant, joinsIn, sourcesIn, symbolOf } from '../resolve/tree.js';
 import type {
   Change,
   Expression,
@@ -18,7 +18,6 @@ import type {
 } from '../resolve/tree.js';
 import { usesOf } from '../resolve/uses.js';
 import { grantChanges } from '../rules.js';
-import { conjuncts } from './fence.js';
 import type { Risks } from './risks.js';
 
 /** The columns of `source` that the conditions set equal to something for which `isKnown` holds. */
