@@ -204,7 +204,7 @@ class Building {
   readonly builders: readonly Builder[];
   /** The grants of `through`, which may need the scopes of any table. */
   readonly pending = new Map<string, () => void>();
-  readonly conditions: [Table, Trusted][] = [];
+  readonly conditions: Trusted[] = [];
 
   constructor(
     drafts: readonly Draft[],
@@ -230,7 +230,7 @@ class Building {
   trusted({ table, live }: Builder, text: string): Pick<Trusted, 'sql' | 'columns'> {
     if (!live) return { sql: () => boolean(false), columns: [] };
     const trusted = ofSql(text, table.name, table.columns);
-    this.conditions.push([table, trusted]);
+    this.conditions.push(trusted);
     return trusted;
   }
 
@@ -288,12 +288,10 @@ class Building {
 /** A label is no secret, and nor is which rows a viewer gets. So neither is what they are made from. */
 function checkPublic({ builders, conditions }: Building): void {
   const tables = builders.map(({ table }) => table);
-  const inSubqueries = conditions.flatMap(([, trusted]) =>
-    tables
-      .filter(({ name }) => trusted.tables.has(name))
-      .flatMap(({ columns }) =>
-        [...columns.values()].filter(({ name }) => trusted.names.has(name)),
-      ),
+  const inSubqueries = conditions.flatMap(({ mayRead }) =>
+    tables.flatMap((table) =>
+      [...table.columns.values()].filter(({ name }) => mayRead(table.name, name)),
+    ),
   );
   const secret = [...tables.flatMap(({ ruleColumns }) => [...ruleColumns]), ...inSubqueries].find(
     isSecret,

@@ -9,6 +9,7 @@ import {
   isNull,
   oneOf,
   select,
+  stringsIn,
   sublink,
   target,
   text,
@@ -59,9 +60,34 @@ const pathOf = (node: Node): string[] | undefined =>
   bodyOf(node, 'ColumnRef')?.fields?.map((field) => bodyOf(field, 'String')?.sval ?? '*');
 
 export interface Trusted extends Pick<When, 'sql' | 'columns'> {
-  /** The tables that its subqueries read, and all names that they may read of them. */
-  readonly tables: ReadonlySet<string>;
-  readonly names: ReadonlySet<string>;
+  /** Whether its subqueries may read that column of that table. */
+  readonly mayRead: (table: string, column: string) => boolean;
+}
+
+/** It goes by names alone, so it may say yes where the server reads another column of that name. */
+function readsOf(tree: Node): Trusted['mayRead'] {
+  const [tables, rows, names] = [new Set<string>(), new Set(['*']), new Set<string>()];
+  const unread = new Set<Node | undefined>();
+  mapTree(tree, (node) => {
+    const [table, join, link] = [
+      bodyOf(node, 'RangeVar'),
+      bodyOf(node, 'JoinExpr'),
+      bodyOf(node, 'SubLink'),
+    ];
+    const alias = table?.alias ?? join?.alias;
+    if (table) tables.add(table.relname ?? '');
+    if (table ?? alias) rows.add(alias?.aliasname ?? table?.relname ?? '');
+    if (alias?.colnames ?? join?.isNatural) names.add('*');
+    for (const name of stringsIn(join?.usingClause)) names.add(name);
+    if (link?.subLinkType === 'EXISTS_SUBLINK')
+      for (const output of bodyOf(link.subselect, 'SelectStmt')?.targetList ?? [])
+        unread.add(bodyOf(output, 'ResTarget')?.val);
+    const name = unread.has(node) ? undefined : pathOf(node)?.at(-1);
+    if (name !== undefined) names.add(name);
+    return undefined;
+  });
+  const readsRows = [...rows].some((row) => names.has(row));
+  return (table, column) => tables.has(table) && (readsRows || names.has(column));
 }
 
 export function ofSql(sql: string, table: string, own: ReadonlyMap<string, Column>): Trusted {
@@ -74,7 +100,7 @@ export function ofSql(sql: string, table: string, own: ReadonlyMap<string, Colum
       `cannot be read: ${(thrown as Error).message.replace(/^query refused: |\.$/g, '')}`,
     );
   }
-  const [tables, names, columns] = [new Set<string>(), new Set<string>(), new Set<Column>()];
+  const columns = new Set<Column>();
   const columnOf = (path: readonly string[]): Column | undefined =>
     path.length === 1 || path.at(-2) === table ? own.get(path.at(-1) ?? '') : undefined;
   const unknown: string[] = [];
@@ -84,8 +110,6 @@ export function ofSql(sql: string, table: string, own: ReadonlyMap<string, Colum
     const column = path && columnOf(path);
     if ('ParamRef' in node) throw fault('may have no parameter');
     if ('SubLink' in node) subqueries++;
-    if ('RangeVar' in node) tables.add(node.RangeVar.relname ?? '');
-    if (path) names.add(path.at(-1) ?? '');
     if (column) columns.add(column);
     else if (path) unknown.push(path.join('.'));
     return undefined;
@@ -108,5 +132,9 @@ export function ofSql(sql: string, table: string, own: ReadonlyMap<string, Colum
       select({ targetList: [target(tree)], fromClause: [derived(row, table)] }),
     );
   };
-  return { sql: subqueries > 0 ? underName : inPlace, columns: [...columns], tables, names };
+  return {
+    sql: subqueries > 0 ? underName : inPlace,
+    columns: [...columns],
+    mayRead: readsOf(tree),
+  };
 }

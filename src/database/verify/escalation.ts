@@ -69,10 +69,12 @@ function writesThatGrant(catalog: Catalog, grant: Grant, items: readonly Item[])
   const isOpenForAnyId = (scope: Rule): boolean =>
     !isKey &&
     waysOf(scope).some((way) => !hasAuthority(grants, family, way, ({ column }) => column === id));
-  const isOpenForItsId = (scope: Rule): boolean =>
+  const isOpenForItsId = (scope: Rule, set: Column): boolean =>
     waysOf(scope).some(
       (way) =>
         !isEnoughFor(way, to) &&
+        // A column that must already name the viewer wins them nothing.
+        !way.flatMap(ownersIn).some(({ column }) => column === set) &&
         !hasAuthority(grants, family, way, (owner) =>
           ownersIn(to).every((own) => own.family === family || !isSameOwner(own, owner)),
         ),
@@ -82,7 +84,7 @@ function writesThatGrant(catalog: Catalog, grant: Grant, items: readonly Item[])
     return isOpenForAnyId(mix('both', [table.insert, ...setters]));
   });
   const settable = [...new Set([id, ...columnsIn(to)])].filter((column) =>
-    (column === id ? isOpenForAnyId : isOpenForItsId)(column.setBy ?? table.update),
+    (column === id ? isOpenForAnyId : isOpenForItsId)(column.setBy ?? table.update, column),
   );
   return [
     ...(mayInsert ? ['inserting a row'] : []),

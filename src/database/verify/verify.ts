@@ -7,7 +7,7 @@ import type { Ask, LiveColumn } from '../catalog/read.js';
 import { alwaysFlows } from '../policy/implies.js';
 import { NOBODY } from '../policy/owners.js';
 import { isSecret, ownersIn } from '../policy/policy.js';
-import type { Column, Owner, Table, Tables } from '../policy/policy.js';
+import type { Column, Owner, Policy, Table } from '../policy/policy.js';
 import { faultyConditions } from './conditions.js';
 import { selfGrants } from './escalation.js';
 import type { Finding, PolicyFinding } from './findings.js';
@@ -98,8 +98,16 @@ function faultsOf(table: Table, { kind, name, columns, others }: Item): string[]
 }
 
 /** Whether a row of one tenant can refer to a row of another. */
-function lacksTenant(table: Table, target: Table, { columns, others }: Item): boolean {
+function lacksTenant(
+  { grants }: Policy,
+  table: Table,
+  target: Table,
+  { columns, others }: Item,
+): boolean {
   const [from, to] = [columnsIn(table, columns), columnsIn(target, others)];
+  // A scope that looks up grants by this key has checked the row that it refers to.
+  const checked = ownersIn(table.insert).filter(({ family }) => grants.has(family));
+  if (checked.some(({ column }) => from.includes(column))) return false;
   const tenantsOf = (of: Table): Owner[] => [of.read, of.insert].flatMap(ownersIn);
   const pairs = tenantsOf(table).flatMap((own) =>
     ownersIn(target.read)
@@ -111,13 +119,13 @@ function lacksTenant(table: Table, target: Table, { columns, others }: Item): bo
   return pairs.length > 0 && !pairs.some(isInKey);
 }
 
-function findingsOf(tables: Tables, table: Table, item: Item): Finding[] {
+function findingsOf(policy: Policy, table: Table, item: Item): Finding[] {
   const { kind, name, acts } = item;
   const findings: Finding[] = [];
   const report = (as: Finding['kind'], text: string): void => {
     findings.push({ kind: as, table: table.title, name, message: `${name} ${text}.` });
   };
-  const target = item.target === null ? undefined : tables.get(item.target);
+  const target = item.target === null ? undefined : policy.tables.get(item.target);
   const secrets = secretsAmong([
     ...columnsIn(table, item.columns),
     ...columnsIn(target, item.others),
@@ -139,7 +147,7 @@ function findingsOf(tables: Tables, table: Table, item: Item): Finding[] {
       `covers ${over}, so the order of rows can tell of it where a query has no full order by`,
     );
   }
-  if (target && lacksTenant(table, target, item)) {
+  if (target && lacksTenant(policy, table, target, item)) {
     report(
       'foreign key',
       `lacks the owner's column, so a row can refer to another owner's row of ${target.title}, and learn that it exists`,
@@ -179,7 +187,7 @@ export async function verify(
     for (const item of own) {
       const child = item.kind === 'child' ? tables.get(item.target ?? '') : undefined;
       faults.push(...(child ? stricterIn(child, table) : faultsOf(table, item)));
-      if (!child) findings.push(...findingsOf(tables, table, item));
+      if (!child) findings.push(...findingsOf(catalog.policy, table, item));
     }
   }
   if (faults.length > 0)

@@ -1,0 +1,376 @@
+// Memberships, parent rows and flags, as scopes and as labels.
+import { describe, expect, test } from 'vitest';
+import { anyOf, flowsTo, join, label, labelOf, principal, Public, tag } from 'typed-ifc';
+import type { Labeled } from 'typed-ifc';
+import { both, database, either, Nobody, ownedBy, through, when } from 'typed-ifc/pg';
+import { privilege, reveal } from 'typed-ifc/trusted';
+import { rejection, shown } from './shown.js';
+import {
+  ada,
+  audited,
+  bo,
+  cy,
+  data,
+  pglite,
+  policy,
+  project,
+  sqlOf,
+  staff,
+  stored,
+  useTeams,
+} from './teams.js';
+
+useTeams();
+
+const [asAda, asBo, asCy] = [sqlOf(data.as(ada)), sqlOf(data.as(bo)), sqlOf(data.as(cy))];
+const sharing = sqlOf(data.as(ada, { privilege: privilege(ada) }));
+const open = { otherColumns: Public, read: Public, write: Public };
+
+async function cell({ db }: { db: typeof data.unscoped }, text: string) {
+  const { rows } = await db.query<[Labeled<never, unknown>]>({ text, rowMode: 'array' });
+  return (rows[0] as [Labeled<never, unknown>])[0];
+}
+
+describe('a scope', () => {
+  test('reaches a message through its chat and its project', async () => {
+    const text = 'select author from messages where id = $1';
+    expect([await asCy(text, 1), await asBo(text, 1)]).toEqual([['ada'], []]);
+  });
+
+  test('counts only the rows that are shared with the viewer', async () => {
+    expect(await asCy('select id, count(*) over ()::int from messages order by id')).toEqual([
+      1, 3, 3, 3, 4, 3,
+    ]);
+  });
+
+  test('is met by a member, by a flag, or by a tag', async () => {
+    const viewers = [data.as(cy), data.as(Public), data.as(staff), data.as(project(3))];
+    const seen = viewers.map((each) => sqlOf(each)('select id from chats order by id'));
+    expect(await Promise.all(seen)).toEqual([[1, 3], [3], [1, 2, 3, 4], [3, 4]]);
+  });
+
+  test('of both needs each part', async () => {
+    const text = `insert into messages values (9, $1, $2, '')`;
+    expect([await asAda(text, 2, 'ada'), await asAda(text, 1, 'cy')]).toEqual(
+      Array(2).fill('insert (messages) refused'),
+    );
+    expect(await asAda(text, 1, 'ada')).toBe(1);
+  });
+
+  test('through a parent means its update in a write', async () => {
+    expect(await asAda(`insert into messages values (9, 3, 'ada', '')`)).toBe(
+      'insert (messages) refused',
+    );
+  });
+
+  test('of Nobody is closed even to a viewer who names it', async () => {
+    const closed = database({ pool: pglite }).tables({
+      users: { ...open, read: Nobody, write: Nobody },
+    });
+    const handles = closed.as(Nobody);
+    expect(await sqlOf(handles)('select id from users')).toEqual([]);
+    expect(await handles.holds(Nobody)).toBe(false);
+  });
+
+  test('hides the rows that deny, and the SQL of a when sees them', async () => {
+    const unlisted = `not exists (select from members where project = projects.id and role = 'admin')`;
+    expect(await asCy(`select id from projects where ${unlisted} order by id`)).toEqual([2, 3]);
+    const denying = database({ pool: pglite }).tables({
+      ...policy,
+      projects: { ...policy.projects, read: when(unlisted) },
+    });
+    expect(await sqlOf(denying.as(cy))('select id from projects')).toEqual([3]);
+  });
+
+  test('keeps a condition that fails away from hidden rows', async () => {
+    await pglite.exec(`update messages set author = case when chat = 2 then 'x' else '1' end`);
+    expect(await asCy('select id from messages where author::int = 1 order by id')).toEqual([
+      1, 3, 4,
+    ]);
+    expect(
+      await asCy('select m.id from messages m join chats c on c.id = m.author::int order by 1'),
+    ).toEqual([1, 3, 4]);
+  });
+
+  test('is met by an anyOf only if each alternative meets it', async () => {
+    const text = 'select id from chats where not published order by id';
+    expect(await sqlOf(data.as(anyOf(ada, cy)))(text)).toEqual([1]);
+    expect(await sqlOf(data.as(anyOf(ada, bo)))(text)).toEqual([]);
+    expect(await sqlOf(data.as(anyOf(bo, project(2))))(text)).toEqual([2]);
+  });
+
+  test('ends on a cycle in a tree', async () => {
+    await pglite.exec(`create table folders (id int primary key, parent int, owner text);
+      insert into folders values (1, 3, null), (2, 1, 'ada'), (3, 2, null), (4, 5, null), (5, 4, null), (6, 3, 'bo')`);
+    const grants = { folder: { id: 'id', to: ownedBy({ folder: 'parent', user: 'owner' }) } };
+    const tree = database({ pool: pglite }).tables({
+      folders: { ...open, read: ownedBy({ folder: 'id' }), grants },
+    });
+    const sql = sqlOf(tree.as(ada));
+    expect(await sql('select id from folders order by id')).toEqual([1, 2, 3, 6]);
+    expect([
+      await sql('select id from folders where id = 6'),
+      await sql('select id from folders where id = 4'),
+    ]).toEqual([[6], []]);
+  });
+
+  test('through a table named user grants no user', async () => {
+    await pglite.exec(
+      `create table "user" (id text primary key); insert into "user" values ('bo')`,
+    );
+    const named = database({ pool: pglite }).tables({
+      user: open,
+      users: policy.users,
+      messages: { ...open, read: through('author', 'user') },
+    });
+    expect(await sqlOf(named.as(ada))('select id from messages order by id')).toEqual([2, 3]);
+    expect(await named.as(ada).holds(bo)).toBe(false);
+  });
+
+  test('through two keys of one parent keeps their ids apart', async () => {
+    await pglite.exec(`create table boxes (id int primary key, code int unique, owner text);
+      create table things (id int, code int references boxes (code));
+      insert into boxes values (1, 2, 'ada'), (2, 1, 'bo'); insert into things values (1, 1), (2, 2)`);
+    const keyed = database({ pool: pglite }).tables({
+      boxes: { ...open, read: ownedBy({ user: 'owner' }) },
+      things: {
+        ...open,
+        read: through('code', 'boxes'),
+        write: through('id', 'boxes', ownedBy({ user: 'owner' })),
+      },
+    });
+    expect(await sqlOf(keyed.as(ada))('select id from things')).toEqual([2]);
+  });
+});
+
+describe('a granted cell', () => {
+  const budget = 'select budget from projects where id = 1';
+
+  test('flows to the viewer and to its project, and to nobody else', async () => {
+    const viewer = join(ada, staff, principal('device', 1));
+    const value = await cell(data.as(viewer), budget);
+    expect(String(labelOf(value))).toBe('(project:1 | user:ada)');
+    expect([reveal(data.as(viewer).viewer, value), reveal(project(1), value)]).toEqual([100, 100]);
+    expect(() => reveal(cy, value)).toThrow(/may not flow/);
+  });
+
+  test('keeps its own label for one who lacks the grant, or holds it directly', async () => {
+    const all = [data.as(bo), data.as(join(ada, project(1))), { db: data.unscoped }];
+    for (const handles of all) expect(await sqlOf(handles)(budget)).toEqual(['project:1: 100']);
+  });
+
+  test('keeps its label in JSON and in a union', async () => {
+    const text = `select json_agg(budget order by id) from projects`;
+    expect(await asCy(text)).toEqual([
+      ['(project:1 | user:cy): 100', 'project:2: 0', 'project:3: 7'],
+    ]);
+    expect(await asCy(`${budget} union all select budget from projects where id = 2`)).toEqual([
+      '(project:1 | user:cy): 100',
+      'project:2: 0',
+    ]);
+  });
+
+  test('goes back into its own project, and into no other that the viewer holds', async () => {
+    const value = await cell(data.as(ada), 'select note from members where project = 1');
+    const text = 'update chats set summary = $1 where id = $2';
+    expect([await asAda(text, value, 1), await asAda(text, value, 4)]).toEqual([
+      1,
+      'write (chats.summary) refused',
+    ]);
+  });
+
+  test('takes the viewer’s own input only with a privilege, which is audited', async () => {
+    const text = 'update projects set budget = $1 where id = 1';
+    expect(await asAda(text, label(ada, 5))).toBe('write (projects.budget) refused');
+    expect(await sharing(text, label(bo, 5))).toBe('write (projects.budget) refused');
+    const lent = sqlOf(data.as(ada, { privilege: privilege(bo) }));
+    expect(await lent(text, label(bo, 5))).toBe('write (projects.budget) refused');
+    audited.length = 0;
+    expect(await sharing(text, label(ada, 5))).toBe(1);
+    expect(audited).toContain('release relabel projects.budget');
+  });
+
+  test('moves to another parent only with a privilege', async () => {
+    const text = 'update messages set chat = 4 where id = 1';
+    expect(await asAda(text)).toBe('relabel (messages.text) refused');
+    expect(await sqlOf(data.as(ada, { privilege: privilege(bo) }))(text)).toBe(
+      'relabel (messages.text) refused',
+    );
+    expect(await sharing('update messages set chat = 2 where id = 1')).toBe(
+      'update (messages) refused',
+    );
+    expect(await sharing(text)).toBe(1);
+  });
+
+  test('of a parent’s editors does not flow to its readers', async () => {
+    await pglite.exec('alter table messages add draft text');
+    const columns = {
+      ...policy.messages.columns,
+      draft: through('chat', 'chats', ownedBy({ admin: 'project' })),
+    };
+    const two = database({ pool: pglite }).tables({
+      ...policy,
+      messages: { ...policy.messages, columns },
+    });
+    expect(await sqlOf(two.as(ada))('update messages set text = draft where id = 1')).toBe(
+      'write (messages.text) refused',
+    );
+    const draft = await cell(two.as(cy), 'select draft from messages where id = 1');
+    expect(flowsTo(labelOf(draft), cy)).toBe(false);
+  });
+
+  test('is searched by a view, at the viewer’s label or a granted one', async () => {
+    const { view } = data.as(ada);
+    const total = 'select sum(budget)::int as total from projects';
+    expect(shown(await view(total))).toBe('user:ada: [{"total":107}]');
+    expect(shown(await view(total, [], { label: project(3) }))).toBe(
+      '(project:3 | user:ada): [{"total":7}]',
+    );
+    expect((await rejection(view(total, [], { label: project(2) }))).message).toMatch(
+      /may not flow/,
+    );
+  });
+});
+
+describe('a write', () => {
+  test('is judged by the grants from before it', async () => {
+    expect(await asBo(`insert into members values (1, 'bo', 'admin')`)).toBe(
+      'insert (members) refused',
+    );
+    expect(await asBo(`insert into members values (2, 'cy', ''), (1, 'bo', 'admin')`)).toBe(
+      'insert (members) refused',
+    );
+    expect(await asBo(`update members set project = 1`)).toBe('update (members) refused');
+    expect(
+      await asCy(
+        `insert into members values (1, 'cy') on conflict ("user", project) do update set role = 'admin'`,
+      ),
+    ).toBe('23505');
+    expect(await stored('select count(*)::int from members')).toEqual([4]);
+  });
+
+  test('counts its own grants in the labels of returning', async () => {
+    const joining = database({ pool: pglite }).tables({
+      ...policy,
+      members: { ...policy.members, write: Public },
+    });
+    const text = `insert into members values (1, $1, '', 'hi') returning note`;
+    expect(await sqlOf(joining.as(bo))(text, 'di')).toEqual(['project:1: "hi"']);
+    expect(await sqlOf(joining.as(bo))(text, 'bo')).toEqual(['(project:1 | user:bo): "hi"']);
+  });
+
+  test('to a grant is audited as a release, and what was read before stays readable', async () => {
+    const value = await cell(data.as(cy), 'select budget from projects where id = 1');
+    await asAda(`update members set note = '' where project = 1`);
+    expect(audited).toEqual([]);
+    expect(await asAda(`delete from members where "user" = 'cy'`)).toBe(1);
+    expect(audited).toEqual(['release grant members']);
+    expect([await data.as(cy).holds(project(1)), reveal(cy, value)]).toEqual([false, 100]);
+  });
+
+  test('that changes a parent’s readers is audited too', async () => {
+    await asBo('update chats set published = false where id = 3');
+    expect(audited).toContain('release grant chats');
+  });
+
+  test('of several rows may take away the grant that allows it', async () => {
+    expect(await asAda('delete from members where project = 1')).toBe(2);
+  });
+
+  test('that flips a when relabels its cells', async () => {
+    const publish = 'update chats set published = true where id = 1';
+    expect(await asAda(publish)).toBe('relabel (chats.summary) refused');
+    expect(await sharing(publish)).toBe(1);
+    expect(await sqlOf(data.as(Public))('select summary from chats where id = 1')).toEqual([
+      'Public: "of 1"',
+    ]);
+    expect(await asAda('update chats set summary = $1 where id = 1', label(project(1), ''))).toBe(
+      'write (chats.summary) refused',
+    );
+    expect(await asAda('update chats set published = false where id = 1')).toBe(1);
+  });
+
+  test('takes the SQL of a when as true, since time can make it so', async () => {
+    await pglite.exec(`create table wills (owner text, opens timestamptz, text text, copy text);
+      insert into wills values ('ada', now() + '1 day', '', 'SECRET')`);
+    const owner = ownedBy({ user: 'owner' });
+    const columns = { text: either(owner, when('opens < now()')), copy: owner };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ wills: { ...open, columns } })
+        .as(ada),
+    );
+    expect(await sql('select text from wills')).toEqual(['user:ada: ""']);
+    expect(await sql('update wills set text = $1', label(ada, 'SECRET'))).toBe(
+      'write (wills.text) refused',
+    );
+    expect(await sql('update wills set text = copy')).toBe('write (wills.text) refused');
+    expect(await sql(`update wills set opens = opens - interval '1 hour'`)).toBe(
+      'relabel (wills.text) refused',
+    );
+    expect(await sql('update wills set opens = opens')).toBe(1);
+  });
+
+  test('gives a row its first owner only if it overwrites the cells, or in elevated', async () => {
+    await pglite.exec(
+      `insert into messages values (8, null, 'ada', 'SECRET'), (9, null, 'ada', 'SECRET')`,
+    );
+    const loose = database({ pool: pglite }).tables({
+      ...policy,
+      messages: { ...policy.messages, read: Public, write: Public },
+    });
+    const sql = sqlOf(loose.as(ada, { privilege: privilege(ada) }));
+    expect(await sql('update messages set chat = 1 where id = 8')).toBe(
+      'relabel (messages.text) refused',
+    );
+    expect(await sqlOf({ db: loose.unscoped })('update messages set chat = 1 where id = 8')).toBe(
+      'relabel (messages.text) refused',
+    );
+    expect(await sql(`update messages set chat = 1, text = '' where id = 8`)).toBe(1);
+    expect(
+      await loose.elevated(
+        'adopt',
+        sqlOf({ db: loose.current }),
+      )('update messages set chat = 1 where id = 9'),
+    ).toBe(1);
+  });
+
+  test('of a cell under both needs the value to fit only one part', async () => {
+    const columns = { summary: both(ownedBy({ project: 'project' }), staff) };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ ...policy, chats: { ...policy.chats, columns } })
+        .as(ada),
+    );
+    const text = 'update chats set summary = $1 where id = 1 returning summary';
+    expect(await sql(text, label(staff, ''))).toEqual(['project:1 & staff: ""']);
+    expect(await sql(text, label(tag('hr'), ''))).toBe('write (chats.summary) refused');
+  });
+});
+
+test('holds tells of grants as they are now', async () => {
+  const { holds } = data.as(cy);
+  const admin = principal('admin', 1);
+  const labels = [
+    cy,
+    project(1),
+    anyOf(project(2), project(1)),
+    project(2),
+    admin,
+    join(project(1), staff),
+    ada,
+  ];
+  expect(await Promise.all(labels.map(holds))).toEqual([
+    true,
+    true,
+    true,
+    false,
+    false,
+    false,
+    false,
+  ]);
+  await asAda(`update members set role = 'admin' where "user" = 'cy'`);
+  expect(await holds(admin)).toBe(true);
+  expect(await holds(principal('project', '01'))).toBe(false);
+  expect(await data.as(anyOf(ada, bo)).holds(project(1))).toBe(false);
+});
