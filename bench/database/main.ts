@@ -1,10 +1,17 @@
-// Usage: npm run bench:database -- [sql | queries | planning | types]
+// Usage: npm run bench:database -- [sql | rules | queries | planning | types]
 import { planningRows } from './planning.js';
 import { queryRows } from './queries.js';
+import { ruleRows } from './rules.js';
 import { sqlRows } from './sql.js';
 import { typeRows } from './types.js';
 
-const PARTS = { sql: sqlRows, queries: queryRows, planning: planningRows, types: typeRows };
+const PARTS = {
+  sql: sqlRows,
+  rules: ruleRows,
+  queries: queryRows,
+  planning: planningRows,
+  types: typeRows,
+};
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown !== undefined)
