@@ -1,7 +1,7 @@
 // SQL that matches the ids of one table against those of another. Two ids match if their text is the
 // same, and not empty. Where their types allow it, they are compared as they are, so that an index serves.
 import type { Node, SelectStmt } from 'libpg-query';
-import { asText, ownerType, TEXT_ID } from './ids.js';
+import { asText, TEXT_ID } from './ids.js';
 import type { Id, OwnerType } from './ids.js';
 import {
   allOf,
@@ -23,7 +23,6 @@ import type { Condition } from './parse/nodes.js';
 import { parseType } from './parse/parser.js';
 import type { Late, Planning } from './planning.js';
 import { fits, isExact } from './policy/owners.js';
-import type { Column } from './policy/policy.js';
 
 const isInteger = ({ kind }: OwnerType): boolean => kind.startsWith('int');
 
@@ -60,9 +59,9 @@ export function isSameId(a: Id, b: Id): Condition {
   return allOf([!isNear || overlap(a, b), match(textOf(a), textOf(b))]);
 }
 
-/** One that the ids of all these columns can be cast to, and keep their text. */
-export function commonType(planning: Planning, columns: readonly Column[]): OwnerType {
-  const kinds = columns.map((column) => ownerType(planning, column).kind).sort();
+/** One that the ids of all these types can be cast to, and keep their text. */
+export function commonType(types: readonly OwnerType[]): OwnerType {
+  const kinds = types.map(({ kind }) => kind).sort();
   const [widest = 'text'] = kinds.slice(-1);
   const isShared =
     kinds.every((kind) => kind === 'uuid') || kinds.every((kind) => kind.startsWith('int'));

@@ -10,6 +10,7 @@ import type { Id, Row } from './ids.js';
 import { apart, commonType, givenId, isAmong, isSameId, itemsOfId, unionOf } from './matching.js';
 import {
   allOf,
+  barrier,
   derived,
   isTrue,
   oneOf,
@@ -38,8 +39,12 @@ export interface Way {
   readonly isDownward?: boolean;
   /** Whether the planner may make a join of it. If not, it is decided where its row is read. */
   readonly mayJoin?: boolean;
+  /** Whether it is asked of only a few rows. Then each step is planned by itself, which takes less time. */
+  readonly isFew?: boolean;
   /** Whether the rows that grant it are locked, so that nobody revokes them unnoticed. */
   readonly locks?: boolean;
+  /** With `isDownward`: gives a select of the same ids, which the statement finds only once. */
+  readonly share?: ((ids: SelectStmt) => SelectStmt) | undefined;
   /** A row that the statement has just written. Its own grants count too. */
   readonly written?: { readonly table: Table; readonly row: Row } | undefined;
   /** Whether only what can never change counts: no grant, and no SQL. */
@@ -97,23 +102,27 @@ class Meeting {
   }
 
   /** One that all ids of a family can be cast to, and keep their text. */
-  #typeOf(arms: readonly Arm[]): Id['type'] {
-    return commonType(
-      this.planning,
-      arms.flatMap(({ grant, step }) => (step ? [grant.id, step.column] : [grant.id])),
+  #typeOf(arms: readonly Arm[], ...others: Id['type'][]): Id['type'] {
+    const columns = arms.flatMap(({ grant, step }) =>
+      step ? [grant.id, step.column] : [grant.id],
     );
+    return commonType([...columns.map((column) => ownerType(this.planning, column)), ...others]);
   }
 
   #holds(family: string, id: Id, way: Way): Condition {
     const grants = way.isForGood ? undefined : this.#grants.get(family);
     if (!grants) return this.#directly(family, id);
     const arms = armsOf(this.#grants, family);
+    const isTree = arms.some(({ step }) => step);
     if (way.isDownward) {
-      const all = this.#allHeld(family, arms, way);
-      return all !== undefined && isAmong(id, all, this.#typeOf(arms), way.mayJoin === true);
+      const { share, ...inside } = way;
+      const all = this.#allHeld(family, arms, inside);
+      // The planner's guess at the size of a tree is too far out to plan a join by.
+      const mayJoin = way.mayJoin === true && !isTree;
+      return all !== undefined && isAmong(id, share?.(all) ?? all, this.#typeOf(arms), mayJoin);
     }
     const inner = { ...way, mayJoin: true };
-    const found = arms.some(({ step }) => step)
+    const found = isTree
       ? [this.#upTheTree(family, arms, id, inner)]
       : [
           this.#directly(family, id),
@@ -166,7 +175,7 @@ class Meeting {
       isSameId(id, idIn(this.planning, row, grant.id)),
       [],
     ]);
-    return rows !== undefined && sublink('EXISTS_SUBLINK', rows);
+    return rows !== undefined && sublink('EXISTS_SUBLINK', way.isFew ? barrier(rows) : rows);
   }
 
   /** The ids in one column of such rows. A select that locks can neither spread an array nor stand in a union. */
@@ -190,17 +199,13 @@ class Meeting {
 
   /** All ids that `start` leads to by the steps of a tree, in one direction. A cycle in the data ends. */
   #closure(
-    start: SelectStmt,
+    [start, type]: [SelectStmt, Id['type']],
     arms: readonly Arm[],
     way: Way,
     last: (id: Id) => Condition,
   ): SelectStmt {
     const { planning } = this;
-    const [type, name, next] = [
-      this.#typeOf(arms),
-      `with ${planning.newAlias()}`,
-      planning.newAlias(),
-    ];
+    const [name, next] = [`with ${planning.newAlias()}`, planning.newAlias()];
     const reached: Id = { node: reference(name, 'id'), type };
     const steps = arms.flatMap(({ grant, step, rest }) => {
       if (!step) return [];
@@ -226,15 +231,18 @@ class Meeting {
   }
 
   #upTheTree(family: string, arms: readonly Arm[], id: Id, way: Way): Condition {
-    const start = select({ targetList: [target(itemsOfId(id, this.#typeOf(arms)))] });
+    // A cast to the tree's own type could fail on a hidden row, or take '01' for 1.
+    const type = this.#typeOf(arms, id.type);
+    const start = select({ targetList: [target(itemsOfId(id, type))] });
     const isHeld = (reached: Id): Condition =>
       oneOf([
         this.#directly(family, reached),
         ...arms.map(
-          ({ grant, step, rest }) => !step && unjoined(this.#granted(grant, rest, reached, way)),
+          ({ grant, step, rest }) =>
+            !step && this.#granted(grant, rest, reached, { ...way, isFew: true }),
         ),
       ]);
-    return sublink('EXISTS_SUBLINK', this.#closure(start, arms, way, isHeld));
+    return sublink('EXISTS_SUBLINK', this.#closure([start, type], arms, way, isHeld));
   }
 
   /** A select of all ids of a family that the reader holds, if they can hold any. */
@@ -263,7 +271,7 @@ class Meeting {
     );
     const start = unionOf([...own, ...granted]);
     if (!start || !arms.some(({ step }) => step)) return start;
-    return this.#closure(apart(planning, start), arms, way, () => true);
+    return this.#closure([apart(planning, start), type], arms, way, () => true);
   }
 }
 

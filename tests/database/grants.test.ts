@@ -114,6 +114,23 @@ describe('a scope', () => {
     ]).toEqual([[6], []]);
   });
 
+  test('goes up a tree from an id of another type, and compares it as text', async () => {
+    await pglite.exec(`create table folders (id int primary key, parent int, owner text);
+      create table files (id int primary key, name text, big bigint, code uuid);
+      insert into folders values (1, null, 'ada');
+      insert into files values (1, '1'), (2, '01'), (3, 'x');
+      insert into files values (4, null, 4294967297, gen_random_uuid())`);
+    const grants = { folder: { id: 'id', to: ownedBy({ folder: 'parent', user: 'owner' }) } };
+    const tree = database({ pool: pglite }).tables({
+      folders: { ...open, grants },
+      files: { ...open, read: ownedBy({ folder: ['name', 'big', 'code'] }) },
+    });
+    const found = [1, 2, 3, 4].map((id) =>
+      sqlOf(tree.as(ada))('select id from files where id = $1', id),
+    );
+    expect(await Promise.all(found)).toEqual([[1], [], [], []]);
+  });
+
   test('through a table named user grants no user', async () => {
     await pglite.exec(
       `create table "user" (id text primary key); insert into "user" values ('bo')`,
@@ -275,6 +292,12 @@ describe('a write', () => {
 
   test('of several rows may take away the grant that allows it', async () => {
     expect(await asAda('delete from members where project = 1')).toBe(2);
+  });
+
+  test('that is an upsert may change the row that allows it', async () => {
+    const text = `insert into members values (1, 'ada', 'admin'), (1, 'cy', 'admin'), (1, 'bo', '')
+      on conflict ("user", project) do update set role = excluded.role`;
+    expect(await asAda(text)).toBe(3);
   });
 
   test('that flips a when relabels its cells', async () => {

@@ -5,7 +5,7 @@ export interface Queryable {
   query(
     config: { text: string; rowMode: 'array' },
     values?: unknown[],
-  ): Promise<{ rows: unknown[]; rowCount: number | null; fields: unknown[] }>;
+  ): Promise<{ rows: unknown[]; rowCount: number | null; fields: readonly unknown[] }>;
 }
 
 /** The values that a statement gives, or the count of rows that it changed, or why it did neither. */

@@ -226,6 +226,14 @@ describe('verify reports', () => {
     );
   });
 
+  test('no grant to oneself by a write scope that goes up a tree', async () => {
+    await pglite.exec('alter table projects add parent int references projects');
+    const projects = { write: either(staff, through('parent', 'projects')) };
+    expect(
+      await messages({ projects, members: { write: through('project', 'projects') } }),
+    ).not.toContainEqual(expect.stringContaining('themselves'));
+  });
+
   test('a grant to oneself by a default that setBy does not guard', async () => {
     await pglite.exec(`alter table members alter role set default 'admin'`);
     const members = {

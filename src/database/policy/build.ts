@@ -1,7 +1,6 @@
 // From the drafts to the policy. It is built once by itself, so that a mistake shows at once, and
 // again for each read of the live schema, which gives it its other columns and its keys.
-import { createHash } from 'node:crypto';
-import { canonical, escapeName } from '../../runtime/labels/formula.js';
+import { escapeName } from '../../runtime/labels/formula.js';
 import type { Clause, Formula } from '../../runtime/labels/formula.js';
 import { ofClause } from '../../runtime/labels/groups.js';
 import { single, union } from '../../runtime/labels/set.js';
@@ -13,29 +12,16 @@ import type { Trusted } from './conditions.js';
 import type { Draft } from './draft.js';
 import { checkCycles, usesGrants } from './families.js';
 import { NOBODY } from './owners.js';
+import { contextFor, familyName, keyOf } from './parents.js';
+import type { Context, Through } from './parents.js';
 import { isSecret, mix } from './policy.js';
 import type { Column, Grant, Owner, Policy, RowRule, Rule, Table, When } from './policy.js';
-import { THROUGH } from './terms.js';
 import type { Term } from './terms.js';
-
-/** Which of a parent's scopes a `through` means by default. */
-type Context = 'read' | 'update';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 const anyOfNames = (names: readonly string[]): Formula =>
   ofClause(names.map((name): Clause => single(name)).reduce((a, b) => union(a, b)));
-
-/** The same in every process, since a label that holds it may be stored. */
-const digestOf = (term: Term, context: Context): string =>
-  createHash('sha256')
-    .update(
-      JSON.stringify([term, context], (_, part: unknown) =>
-        (part as Partial<Formula> | null)?.id ? canonical(part as Formula) : part,
-      ),
-    )
-    .digest('hex')
-    .slice(0, 12);
 
 class Builder {
   readonly table: Mutable<Table>;
@@ -207,7 +193,7 @@ class Building {
   readonly conditions: Trusted[] = [];
 
   constructor(
-    drafts: readonly Draft[],
+    readonly drafts: readonly Draft[],
     readonly live: readonly LiveTable[] | undefined,
   ) {
     this.builders = drafts.map(
@@ -234,36 +220,20 @@ class Building {
     return trusted;
   }
 
-  /** One for each parent, key and rule. Else an id of one would pass for that of another. */
-  familyOf(
-    child: Builder,
-    column: Column,
-    term: Extract<Term, { kind: 'through' }>,
-    context: Context,
-  ): string {
+  /** Of a `through`, which its parent then grants. */
+  familyOf(child: Builder, column: Column, term: Through, given: Context): string {
     const parent = this.builders.find(({ draft }) => draft.key === term.table);
     if (!parent)
       throw misuse(
         `a through of ${child.draft.key} names the table ${term.table}, which is not in the policy. Add it there`,
       );
-    const { primary, keys = [] } = parent.live ?? {};
-    const unique = keys.filter(({ length }) => length === 1).flat();
-    const referred = child.live?.references.find(
-      (key) =>
-        key.column === column.name && key.table === parent.table.sql && unique.includes(key.to),
-    );
-    const key = referred?.to ?? primary;
-    if (parent.live && key === undefined)
-      throw misuse(
-        `the through of ${column.title} finds no unique column of ${parent.table.title}. Add a foreign key to one, or a primary key of one column`,
-      );
-    const which = term.rule
-      ? ` ${digestOf(term.rule, context)}`
-      : context === 'read'
-        ? ''
-        : ' to update';
-    const family = escapeName(
-      `${THROUGH}${parent.table.title}${key === primary ? '' : ` by ${key ?? ''}`}${which}`,
+    const context = contextFor(this.drafts, term, given);
+    const key = parent.live && keyOf(column, child.live, parent.table, parent.live);
+    const family = familyName(
+      parent.table,
+      key === parent.live?.primary ? undefined : key,
+      term,
+      context,
     );
     const { table } = parent;
     const grant = (): void => {

@@ -7,7 +7,7 @@ import type { Planning } from '../planning.js';
 import type { Rule } from '../policy/policy.js';
 import type { Change, Insert, Source, TableSource } from '../resolve/tree.js';
 import { exists, existsInView, mayTouch, updateScope } from '../rules.js';
-import { columnsSet } from './ways.js';
+import { columnsSet, isOfOneRow } from './ways.js';
 
 /** For the rows that it changes or deletes. */
 export const scopeOf = (write: Insert | Change): Rule =>
@@ -37,5 +37,11 @@ export function filtersOf(planning: Planning, checked: Checked): Map<Source, Con
   const read = checked.tables.filter((source) => writeTo(checked, source)?.kind !== 'insert');
   for (const { table } of checked.tables)
     for (const { title } of planning.catalog.lostSecrets(table)) planning.guessed.add(title);
-  return new Map(read.map((source) => [source, filterOf(planning, checked, source)]));
+  const wayOf = (source: Source): Way => {
+    const write = writeTo(checked, source);
+    return write && isOfOneRow(planning, write) ? { isFew: true } : {};
+  };
+  return new Map(
+    read.map((source) => [source, filterOf(planning, checked, source, wayOf(source))]),
+  );
 }

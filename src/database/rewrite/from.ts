@@ -35,7 +35,7 @@ import { expression } from './expression.js';
 import { Fence, IN_SCOPE } from './fence.js';
 import { filterOf } from './filters.js';
 import type { Rewriting } from './rewriting.js';
-import { keyedIn } from './ways.js';
+import { isByKey, keyedIn } from './ways.js';
 
 const everythingOf = (alias: string, item: Node, whereClause?: Node): SelectStmt =>
   barrier(select({ targetList: [target(wholeRow(alias))], fromClause: [item], whereClause }));
@@ -63,7 +63,7 @@ class Level {
     sources: readonly Source[],
     joins: readonly Join[],
     locks: Select['locks'],
-    readonly wayOf: (source: Source) => Way,
+    readonly wayOf: (source: TableSource) => Way,
   ) {
     const isLocked = (source: Source): boolean =>
       locks.some(({ of }) => of.length === 0 || of.includes(source));
@@ -204,9 +204,10 @@ export function rowsOf(
   const { planning } = rewriting;
   const keyed =
     planning.catalog.policy.grants.size > 0 ? keyedIn(planning, sources, from, where) : undefined;
-  const level = new Level(rewriting, sources, joinsIn(from), locks, (source) =>
-    keyed ? { mayJoin, isDownward: !keyed.has(source) } : {},
-  );
+  const level = new Level(rewriting, sources, joinsIn(from), locks, (source) => {
+    if (isByKey(planning, source, where)) return { isFew: true };
+    return keyed ? { mayJoin, isDownward: !keyed.has(source) } : {};
+  });
   const { fence, filters } = level;
   const conditions = conjuncts(where).map((value) => fence.condition(value));
   const guard = (): Condition => allOf(sources.map((source) => fence.guard(source)));
@@ -216,7 +217,9 @@ export function rowsOf(
       last(allOf([guard(), ...from.flatMap((item) => level.conditionsOf(item)), ...conditions])),
     );
   }
-  if (written) level.item(written);
+  // For one row of one table, `last` is filter enough, and the grants are then planned only once.
+  if (written && !(last && from.length === 0 && isByKey(planning, written, where)))
+    level.item(written);
   const fromClause = from.map((item) => level.item(item));
   return {
     fromClause,

@@ -6,7 +6,15 @@ import type { Planning } from '../planning.js';
 import { grantsBehind, grantsIn } from '../policy/families.js';
 import { mix, ownersIn } from '../policy/policy.js';
 import type { Column } from '../policy/policy.js';
-import { clausesOf, conjuncts, isConstant, joinsIn, sourcesIn, symbolOf } from '../resolve/tree.js';
+import {
+  clausesOf,
+  conjuncts,
+  isConstant,
+  joinsIn,
+  plainRows,
+  sourcesIn,
+  symbolOf,
+} from '../resolve/tree.js';
 import type {
   Change,
   Expression,
@@ -53,6 +61,15 @@ const hasKey = (
     .live(table)
     ?.keys.some((key) => key.every((name) => columns.some((column) => column.name === name))) ??
   false;
+
+/** Whether a `where` leaves one row of a table at most. Only grants make use of that. */
+export const isByKey = (
+  planning: Planning,
+  source: TableSource,
+  where: Expression | undefined,
+): boolean =>
+  planning.catalog.policy.grants.size > 0 &&
+  hasKey(planning, source, pinned(source, conjuncts(where), isConstant, /^AEXPR_OP$/));
 
 /** The tables of which the conditions pick a few rows, by a key or by an id in another table. */
 export function keyedIn(
@@ -106,6 +123,10 @@ export const columnsSet = (write: Insert | Change): Column[] =>
     slots.map(({ column }) => column),
   );
 
+/** Whether an update or a delete has one row at most, under a policy for which that matters. */
+export const isOfOneRow = (planning: Planning, write: Insert | Change): boolean =>
+  write.kind !== 'insert' && isByKey(planning, write.target, write.where);
+
 /** A write that changes a grant locks the rows that authorise it. Else a viewer could undo their own removal. */
 export function wayOfWrite(planning: Planning, write: Insert | Change): Way {
   const { grants } = planning.catalog.policy;
@@ -116,14 +137,16 @@ export function wayOfWrite(planning: Planning, write: Insert | Change): Way {
     ...(write.kind === 'update' ? [] : grantsIn(grants, table)),
   ];
   for (const grant of changed) grantChanges(planning, grant);
-  if (changed.length === 0) return {};
-  if (write.kind === 'insert') return { locks: true };
-  const scopes = mix('both', [table[write.kind], ...columns.flatMap(({ setBy }) => setBy ?? [])]);
-  const mayChangeOwn = [...grantsBehind(grants, scopes)].some((grant) => grant.table === table);
-  const isOneRow = hasKey(
-    planning,
-    write.target,
-    pinned(write.target, conjuncts(write.where), isConstant, /^AEXPR_OP$/),
-  );
-  return { locks: true, isDownward: mayChangeOwn && !isOneRow };
+  const isFew =
+    write.kind === 'insert' ? plainRows(write.rows) !== undefined : isOfOneRow(planning, write);
+  if (changed.length === 0) return { isFew };
+  const scopes = mix('both', [
+    table[write.kind],
+    ...(columns.length > 0 ? [table.update] : []),
+    ...[...table.columns.values()].flatMap(({ setBy }) => setBy ?? []),
+  ]);
+  const changesRows = write.kind === 'insert' ? columns.length > 0 : !isFew;
+  const mayChangeOwn =
+    changesRows && [...grantsBehind(grants, scopes)].some((grant) => grant.table === table);
+  return mayChangeOwn ? { locks: true, isDownward: true } : { locks: true, isFew };
 }

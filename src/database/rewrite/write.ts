@@ -20,7 +20,10 @@ import type { Placement, Rewriting } from './rewriting.js';
 import { withClause } from './select.js';
 import { setClause, slotOf } from './set.js';
 import type { SetClause } from './set.js';
+import { SharedGrants } from './shared.js';
 import { wayOfWrite } from './ways.js';
+
+type Branch = readonly [when: Node, then: Node];
 
 /** Ends a write. `check` is evaluated on each row as it was written, in the statement itself. */
 function returning(
@@ -62,12 +65,19 @@ function lastCondition(
   const refusals = open.map(
     ({ holds, error }) => [isTrue(toNode(holds), false), planning.raise(error)] as const,
   );
-  const verdict = cases([...skipped, ...refusals], boolean(true));
-  // Only a matched row may take a lock. Else the caller's conditions are evaluated again only to refuse.
-  const passes = way.locks
-    ? []
-    : [[toNode(allOf(open.map(({ holds }) => holds))), boolean(true)] as const];
-  return (isMatched) => cases([...passes, [toNode(isMatched), verdict]], boolean(false));
+  const ifMatched = (isMatched: Condition, verdict: Node): Branch => [toNode(isMatched), verdict];
+  // Only a matched row may take a lock.
+  if (way.locks ?? way.isFew)
+    return (isMatched) =>
+      cases(
+        [ifMatched(isMatched, cases([...skipped, ...refusals], boolean(true)))],
+        boolean(false),
+      );
+  // Here the caller's conditions are evaluated again only to refuse.
+  const passes: Branch = [toNode(allOf(open.map(({ holds }) => holds))), boolean(true)];
+  const [, lastRefusal] = refusals.pop() as Branch;
+  const refusal = refusals.length > 0 ? cases(refusals, lastRefusal) : lastRefusal;
+  return (isMatched) => cases([passes, ifMatched(isMatched, refusal)], boolean(false));
 }
 
 export function change(rewriting: Rewriting, write: Change, placement: Placement): Node {
@@ -131,10 +141,9 @@ function conflictFilter(
 
 function onConflict(
   rewriting: Rewriting,
-  write: Insert,
   conflict: Conflict,
   set: SetClause | undefined,
-  way: Way,
+  filter: Condition = true,
 ): OnConflictClause {
   const { keys, keyWhere, constraint: conname } = conflict;
   const indexElems = keys.map(({ node, value }) => ({
@@ -145,7 +154,6 @@ function onConflict(
       ? { indexElems, conname, whereClause: optional(rewriting, keyWhere) }
       : undefined;
   if (!set) return { action: 'ONCONFLICT_NOTHING', infer };
-  const filter = conflictFilter(rewriting, write, conflict, set, way);
   return {
     action: 'ONCONFLICT_UPDATE',
     infer,
@@ -163,19 +171,22 @@ function proposed(rewriting: Rewriting, { rows }: Insert): SelectStmt | undefine
 
 export function insert(rewriting: Rewriting, write: Insert, placement: Placement): Node {
   const { conflict, target: own } = write;
-  const way = wayOfWrite(rewriting.planning, write);
+  const shared = new SharedGrants(rewriting.planning);
+  const way = { ...wayOfWrite(rewriting.planning, write), share: shared.share };
   const proposal = new Proposal(rewriting, write, way);
   const check = enforce(rewriting.planning, proposal.checks);
   const set = conflict?.set.length ? setClause(rewriting, write, way, proposal) : undefined;
   const rows = proposed(rewriting, write);
+  const filter =
+    conflict && set && shared.foundBefore(conflictFilter(rewriting, write, conflict, set, way));
   return {
     InsertStmt: {
-      withClause: withClause(rewriting, write.with),
+      withClause: shared.addedTo(withClause(rewriting, write.with)),
       relation: own.node,
       cols: write.slots.map((slot) => ({ ResTarget: slotOf(rewriting, slot) })),
       override: write.node.override,
       selectStmt: rows && { SelectStmt: rows },
-      onConflictClause: conflict && onConflict(rewriting, write, conflict, set, way),
+      onConflictClause: conflict && onConflict(rewriting, conflict, set, filter),
       returningClause: returning(
         rewriting,
         write,

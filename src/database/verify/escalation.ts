@@ -34,11 +34,16 @@ function hasAuthority(
   granted: string,
   way: readonly Rule[],
   counts: (owner: Owner) => boolean,
+  path: readonly string[] = [],
 ): boolean {
   const isStrong = ({ family }: Owner): boolean => {
+    // In a tree, the ways that do not lead further up decide.
+    if (path.includes(family)) return true;
     const [parent] = grants.get(family) ?? [];
     return parent?.isThrough
-      ? waysOf(parent.to).every((inner) => hasAuthority(grants, granted, inner, () => true))
+      ? waysOf(parent.to).every((inner) =>
+          hasAuthority(grants, granted, inner, () => true, [...path, family]),
+        )
       : !isWeaker(grants, family, granted);
   };
   return labelOfWay(way) !== BOTTOM || way.flatMap(ownersIn).filter(counts).some(isStrong);
