@@ -35,13 +35,18 @@ const worksOn = (table: string, parent: string): Record<string, Work> => ({
   ],
 });
 
+function isCancelled(error: unknown): false {
+  if ((error as { code?: string }).code !== '57014') throw error;
+  return false;
+}
+
 /** The task with the least time, and that time. One that takes long is tried only once. */
 async function quickest(tasks: readonly Task[]): Promise<[Task, micros: number]> {
   const timed: [Task, number][] = [];
   for (const task of tasks) {
     const start = performance.now();
-    await task(0);
-    const first = 1000 * (performance.now() - start);
+    const isDone = await task(0).then(() => true, isCancelled);
+    const first = isDone ? 1000 * (performance.now() - start) : Infinity;
     timed.push([
       task,
       first > 100_000 ? first : (await race({ task }, first > 5000 ? 3 : 40)).task,
@@ -54,6 +59,9 @@ export async function ruleRows(): Promise<Row[]> {
   const pool = await freshDatabase('bench', 1);
   await pool.query(SCHEMA);
   for (const command of ['vacuum analyze', 'checkpoint']) await pool.query(command);
+
+  // Some of the filters take minutes on a page.
+  await pool.query(`set statement_timeout = '5s'`);
 
   const rows: Row[] = [];
   for (const [shape, { policy, table, parent, target, filters }] of Object.entries(SHAPES)) {
@@ -79,7 +87,11 @@ export async function ruleRows(): Promise<Row[]> {
             [other.rows, other.rowCount],
           );
         }
-        const times = await race({ guard, plain }, Math.ceil(Math.min(600, 400_000 / time)));
+        const [, own] = await quickest([guard]);
+        const times = await race(
+          { guard, plain },
+          Math.ceil(Math.min(500, 600_000 / (time + own))),
+        );
         rows.push(
           atMost(
             `${name}, with ${shape} and ${count} memberships (${micros(times)})`,

@@ -61,6 +61,12 @@ const tree = {
 
 const JOINS = `join boards b on b.id = c.board join members m on m.project = b.project and m."user" = USER`;
 const IS_MEMBER = `exists (select from boards b join members m on m.project = b.project where b.id = c.board and m."user" = USER)`;
+/** With `offset 0`, each step is planned by itself. */
+const stepwise = (
+  orElse: string,
+): string => `exists (select from chats c where c.id = t.chat and (${orElse}
+  exists (select from boards b where b.id = c.board and
+    exists (select from members m where m.project = b.project and m."user" = USER offset 0) offset 0)) offset 0)`;
 const MINE = `select c.id from chats c ${JOINS}`;
 const ALSO = `${MINE} union all select id from chats where published`;
 const BELOW = `with recursive held(id) as (select project from members where "user" = USER
@@ -78,7 +84,7 @@ export const SHAPES = {
       `exists (${MINE} where c.id = t.chat)`,
       `t.chat in (${MINE})`,
       `t.chat = any (array(${MINE}))`,
-      `exists (${MINE} where c.id = t.chat) is true`,
+      stepwise(''),
     ],
   },
   either: {
@@ -88,7 +94,7 @@ export const SHAPES = {
     target: 2,
     filters: [
       `exists (select from chats c where c.id = t.chat and (published or ${IS_MEMBER}))`,
-      `exists (select from chats c where c.id = t.chat and (published or ${IS_MEMBER} is true)) is true`,
+      stepwise('published or'),
       `t.chat in (${ALSO})`,
       `t.chat = any (array(${ALSO}))`,
     ],

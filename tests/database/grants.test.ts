@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { anyOf, flowsTo, join, label, labelOf, principal, Public, tag } from 'typed-ifc';
 import type { Labeled } from 'typed-ifc';
 import { both, database, either, Nobody, ownedBy, through, when } from 'typed-ifc/pg';
+import { sealer } from 'typed-ifc/sealed';
 import { privilege, reveal } from 'typed-ifc/trusted';
 import { rejection, shown } from './shown.js';
 import {
@@ -369,6 +370,20 @@ describe('a write', () => {
     expect(await sql(text, label(staff, ''))).toEqual(['project:1 & staff: ""']);
     expect(await sql(text, label(tag('hr'), ''))).toBe('write (chats.summary) refused');
   });
+});
+
+test('a count that is labeled for its viewer does not reach the next user from a cache', async () => {
+  const { seal, unseal } = sealer<Labeled<never, unknown>>({
+    keys: [new Uint8Array(32).fill(1)],
+    purpose: 'counts',
+  });
+  const { viewer, view } = data.as(cy);
+  const count = 'select count(*)::int as count from messages';
+  for (const value of [label(viewer, await asCy(count)), await view(count)]) {
+    const cached = await unseal(await seal(value as never));
+    expect(JSON.stringify(reveal(cy, cached))).toMatch(/\b3\b/);
+    expect(() => reveal(ada, cached)).toThrow(/may not flow/);
+  }
 });
 
 test('holds tells of grants as they are now', async () => {
