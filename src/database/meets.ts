@@ -33,6 +33,13 @@ import { isOwnership, isRowRule } from './policy/policy.js';
 import type { Column, Grant, Ownership, Rule, Table } from './policy/policy.js';
 import { alternativesOf, groupsIn, held, howMany, flowsKnown } from './readers.js';
 
+interface Written {
+  readonly table: Table;
+  readonly row: Row;
+  /** The families for which it has counted already, so that a tree ends. */
+  readonly counted?: readonly string[];
+}
+
 /** How to look grants up. The answer is the same either way. */
 export interface Way {
   /** From the reader down to all ids that they hold, which suits a list. Else up from the row's id. */
@@ -46,7 +53,7 @@ export interface Way {
   /** With `isDownward`: gives a select of the same ids, which the statement finds only once. */
   readonly share?: ((ids: SelectStmt) => SelectStmt) | undefined;
   /** A row that the statement has just written. Its own grants count too. */
-  readonly written?: { readonly table: Table; readonly row: Row } | undefined;
+  readonly written?: Written | undefined;
   /** Whether only what can never change counts: no grant, and no SQL. */
   readonly isForGood?: boolean;
 }
@@ -132,11 +139,13 @@ class Meeting {
     return oneOf([...kept, ...grants.map((grant) => this.#byWrittenRow(grant, id, way))]);
   }
 
-  #byWrittenRow({ table, id: column, to }: Grant, id: Id, { written, ...way }: Way): Condition {
-    if (written?.table !== table) return false;
+  #byWrittenRow({ family, table, id: column, to }: Grant, id: Id, way: Way): Condition {
+    const { written } = way;
+    if (written?.table !== table || written.counted?.includes(family)) return false;
+    const counted = [...(written.counted ?? []), family];
     return allOf([
       isSameId(id, idIn(this.planning, written.row, column)),
-      this.rule(to, written.row, way),
+      this.rule(to, written.row, { ...way, written: { ...written, counted } }),
     ]);
   }
 

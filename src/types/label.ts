@@ -14,7 +14,7 @@ export interface AnyLabel extends Opaque<'Label'> {
  * A label whose tags are exactly the union `L`. It is invariant, so that "alice or bob, we
  * don't know which" never passes for their join.
  * @example
- * const both: Label<'alice' | 'bob'> = join(tag('alice'), tag('bob'));
+ * const joined: Label<'alice' | 'bob'> = join(tag('alice'), tag('bob'));
  */
 export interface Label<in out L extends string> extends AnyLabel {
   readonly [tags]: (label: L) => L;

@@ -277,6 +277,20 @@ describe('a write', () => {
     expect(await sqlOf(joining.as(bo))(text, 'bo')).toEqual(['(project:1 | user:bo): "hi"']);
   });
 
+  test('counts a chain of its own grants there too', async () => {
+    await pglite.exec('alter table projects add owner text');
+    const grants = {
+      admin: { id: 'id', to: ownedBy({ user: 'owner' }) },
+      project: { id: 'id', to: ownedBy({ admin: 'id' }) },
+    } as const;
+    const owned = database({ pool: pglite }).tables({
+      projects: { ...policy.projects, write: Public, grants },
+    });
+    expect(
+      await sqlOf(owned.as(bo))(`insert into projects values (9, '', 1, 'bo') returning budget`),
+    ).toEqual(['(project:9 | user:bo): 1']);
+  });
+
   test('to a grant is audited as a release, and what was read before stays readable', async () => {
     const value = await cell(data.as(cy), 'select budget from projects where id = 1');
     await asAda(`update members set note = '' where project = 1`);

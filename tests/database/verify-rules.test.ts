@@ -226,6 +226,28 @@ describe('verify reports', () => {
     );
   });
 
+  test.each([
+    ['projects', 'id', 'alter table projects add "user" text', false],
+    ['extra', 'id', 'create table extra (id int primary key, "user" text)', true],
+    [
+      'extra',
+      'id',
+      'create table extra (id int primary key references projects, "user" text)',
+      true,
+    ],
+    ['extra', 'ids', 'create table extra (ids int[], "user" text)', true],
+  ])('a grant to oneself in %s by its %s, after %s: %s', async (table, id, sql, isFound) => {
+    await pglite.exec(sql);
+    const family = sql.includes('references') ? 'own' : 'project';
+    const write = id === 'ids' ? ownedBy({ project: id }) : me;
+    const found = await messages({
+      [table]: { ...open, write, grants: { [family]: { id, to: me } } },
+    });
+    expect(found.some((message) => message.includes(`${family}, by inserting a row`))).toBe(
+      isFound,
+    );
+  });
+
   test('no grant to oneself by a write scope that goes up a tree', async () => {
     await pglite.exec('alter table projects add parent int references projects');
     const projects = { write: either(staff, through('parent', 'projects')) };

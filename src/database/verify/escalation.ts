@@ -2,10 +2,11 @@
 // members, so a write is taken as meant if it needs a tag, or a principal for the same thing that is no weaker.
 import { BOTTOM, unescapeName } from '../../runtime/labels/formula.js';
 import type { Catalog } from '../catalog/catalog.js';
+import type { Reference } from '../catalog/read.js';
 import { familiesIn, waysOf } from '../policy/families.js';
 import { alwaysFlows, isEnoughFor, isSameOwner, labelOfWay } from '../policy/implies.js';
 import { columnsIn, leavesOf, mix, ownersIn } from '../policy/policy.js';
-import type { Column, Grant, Owner, Policy, Rule } from '../policy/policy.js';
+import type { Column, Grant, Owner, Policy, Rule, Table } from '../policy/policy.js';
 import type { PolicyFinding } from './findings.js';
 import type { Item } from './objects.js';
 
@@ -66,14 +67,28 @@ function needingValues(way: readonly Rule[], items: readonly Item[]): Column[] {
     );
 }
 
+/** Whether a new value of the grant's id is a principal that nothing has granted yet. */
+function isAlwaysNew(catalog: Catalog, { family, table, id }: Grant): boolean {
+  const targetsOf = (own: Table, { name }: Column): Reference[] =>
+    catalog.live(own)?.references.filter(({ column }) => column === name) ?? [];
+  const isOfIt = (other: Grant): boolean =>
+    other.id === id ||
+    targetsOf(other.table, other.id).some((key) => key.table === table.sql && key.to === id.name);
+  return (
+    catalog.live(table)?.keys.some((key) => key.join() === id.name) === true &&
+    targetsOf(table, id).length === 0 &&
+    (catalog.policy.grants.get(family) ?? []).every(isOfIt)
+  );
+}
+
 function writesThatGrant(catalog: Catalog, grant: Grant, items: readonly Item[]): string[] {
   const { grants } = catalog.policy;
   const { family, table, id, to } = grant;
-  // A row with a new key grants a principal that nothing names yet.
-  const isKey = catalog.live(table)?.keys.some((key) => key.join() === id.name) === true;
+  // A scope asks for one id of an array, and the grant gives them all.
+  const isItsId = ({ column }: Owner): boolean => column === id && !catalog.typeOf(id)?.isArray;
   const isOpenForAnyId = (scope: Rule): boolean =>
-    !isKey &&
-    waysOf(scope).some((way) => !hasAuthority(grants, family, way, ({ column }) => column === id));
+    !isAlwaysNew(catalog, grant) &&
+    waysOf(scope).some((way) => !hasAuthority(grants, family, way, isItsId));
   const isOpenForItsId = (scope: Rule, set: Column): boolean =>
     waysOf(scope).some(
       (way) =>

@@ -77,7 +77,7 @@ export function tag<const T extends string>(name: Name<T>): Label<T> {
 /**
  * The least label that all of `labels` flow to: only a reader of all may read it.
  * @example
- * const both = join(tag('hr'), tag('finance')); // Label<'hr' | 'finance'>
+ * const joined = join(tag('hr'), tag('finance')); // Label<'hr' | 'finance'>
  */
 export function join<Ls extends readonly string[]>(
   ...labels: Labels<Ls> & NoInfer<AllPresent<Ls>>

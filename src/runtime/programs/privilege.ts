@@ -34,7 +34,7 @@ export function privilege<P extends string>(l: Label<P>, options: Named = {}): P
  * The privilege over `l` alone, from one that covers it, to hand to code that needs no more. It
  * throws if `right` does not cover `l`.
  * @example
- * const both = privilege(join(tag('hr'), tag('finance')));
+ * const joined = privilege(join(tag('hr'), tag('finance')));
  * const hrOnly = narrow(both, tag('hr'));
  */
 export function narrow<L extends string>(right: Privilege<NoInfer<L>>, l: Label<L>): Privilege<L> {
