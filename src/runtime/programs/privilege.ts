@@ -35,7 +35,7 @@ export function privilege<P extends string>(l: Label<P>, options: Named = {}): P
  * throws if `right` does not cover `l`.
  * @example
  * const joined = privilege(join(tag('hr'), tag('finance')));
- * const hrOnly = narrow(both, tag('hr'));
+ * const hrOnly = narrow(joined, tag('hr'));
  */
 export function narrow<L extends string>(right: Privilege<NoInfer<L>>, l: Label<L>): Privilege<L> {
   const { label: wider, name } = inside<Grant>('Privilege', right);
