@@ -10,7 +10,15 @@ import type {
   UpdateType,
 } from 'kysely';
 import type { Finding, PolicyFinding } from '../database/verify/findings.js';
-import type { Granted, Option, RuleOf } from '../database/policy/shape.js';
+import type {
+  Granted,
+  Items,
+  LabelsIn,
+  Option,
+  OtherIn,
+  RuleIn,
+  RuleOf,
+} from '../database/policy/shape.js';
 import type { OwnedBy, TagsIn } from '../database/policy/types.js';
 import type { AsOptions, Following, Holder } from '../database/run/types.js';
 import type { Labeled } from '../runtime/labeled/labeled.js';
@@ -22,50 +30,59 @@ type Written<L extends string, T> = [T] extends [undefined]
   : T | Labeled<L, Exclude<T, undefined>>;
 
 /** With a privilege, what one of its holders owns may go into a granted cell. The monitor decides. */
-type Taken<L extends string, P> = [Extract<L, Granted<P>>] extends [never] ? L : L | RunTimeTag;
+type Taken<L extends string, ByGrant> = [Extract<L, ByGrant>] extends [never] ? L : L | RunTimeTag;
 
 type Selected<L extends string, T, IsNullPublic> = IsNullPublic extends true
   ? Labeled<L, NonNullable<T>> | Extract<T, null>
   : Labeled<L, T>;
 
-type Cell<T, L extends string, P, IsNullPublic> = [L] extends [never]
-  ? T
-  : ColumnType<
-      Selected<L, SelectType<T>, IsNullPublic>,
-      Written<Taken<L, P>, InsertType<T>>,
-      Written<Taken<L, P>, UpdateType<T>>
-    >;
+type Cell<T, L extends string, ByGrant, IsNullPublic> = ColumnType<
+  Selected<L, SelectType<T>, IsNullPublic>,
+  Written<Taken<L, ByGrant>, InsertType<T>>,
+  Written<Taken<L, ByGrant>, UpdateType<T>>
+>;
 
-type IsListed<Column, List> = [List] extends [readonly (infer Listed)[]]
-  ? [List] extends [never]
-    ? false
-    : Column extends Listed
-      ? true
-      : false
-  : false;
-
-type GuardedRow<Row, T, P> = {
-  [Column in keyof Row]: Cell<
-    Row[Column],
-    TagsIn<RuleOf<T, Column>>,
-    P,
-    IsListed<Column, Option<T, 'nullIsPublic'>>
-  >;
+// What depends on the table alone is an argument, so that it is not worked out for each column.
+type Cells<Row, Labels, Other, PublicNulls, ByGrant> = {
+  [Column in keyof Row]: RuleIn<Labels, Other, Column> extends Label<never>
+    ? Row[Column]
+    : Cell<
+        Row[Column],
+        TagsIn<RuleIn<Labels, Other, Column>>,
+        ByGrant,
+        Column extends PublicNulls ? true : false
+      >;
 };
+
+type GuardedRow<Row, T, ByGrant> = Cells<
+  Row,
+  LabelsIn<T>,
+  OtherIn<T>,
+  Items<Option<T, 'nullIsPublic'>>,
+  ByGrant
+>;
 
 // Not exported, so that a user's declaration files spell it out, and need no name for it.
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- `Advice` is there to be printed in errors
-type Guarded<Advice, DB, P> = { [Table in keyof DB]: GuardedRow<DB[Table], P[Table & keyof P], P> };
+type Guarded<Advice, DB, P> = {
+  [Table in keyof DB]: GuardedRow<DB[Table], P[Table & keyof P], Granted<P>>;
+};
 
 type Hint = 'next to a secret column, write a plain value as label(Public, value)';
 
-/** A label from a row may flow to the viewer in some rows. A literal one does in all, or in none. */
-type IsVisible<Rule, L extends string> =
-  Rule extends OwnedBy<string, string>
+/** A label from a row may flow to the viewer in some rows. A literal tag does in all, or in none. */
+type Needed<Rule> =
+  Rule extends OwnedBy<infer L, string>
+    ? string extends L
+      ? never
+      : Exclude<L, RunTimeTag>
+    : TagsIn<Rule>;
+
+type IsVisible<Rule, L extends string> = Rule extends unknown
+  ? true extends FlowsTo<Needed<Rule>, L>
     ? true
-    : true extends FlowsTo<TagsIn<Rule>, L>
-      ? true
-      : false;
+    : false
+  : never;
 
 type VisibleRow<Row, T, L extends string> = {
   [
@@ -83,6 +100,9 @@ type Build<DB, P, L extends string, Row> = (
   q: Reader<Visible<DB, P, NoInfer<L>>>,
   param: <T>(value: Labeled<NoInfer<L>, T>) => Expression<T>,
 ) => Compilable<Row>;
+
+// A copy that is not exported, so that a user's declaration files spell it out.
+type Options = { [Name in keyof AsOptions]: AsOptions[Name] };
 
 interface ViewOptions<L extends string> {
   /** A lower label than the viewer's, or one that they hold by a grant. The view sees what that label may see, and gives its result at it. */
@@ -133,7 +153,7 @@ export interface GuardedDatabase<DB, P, Found = Finding> {
   /** The handles of one viewer: a user's principal, joined with those of their roles. */
   readonly as: <Viewer extends string>(
     viewer: Label<Viewer>,
-    options?: AsOptions,
+    options?: Options,
   ) => Handles<DB, P, Viewer>;
   /** Reads and writes every row. Secret columns are labeled and checked all the same. */
   readonly unscoped: Kysely<Guarded<Hint, DB, P>>;
@@ -150,12 +170,12 @@ export interface PolicyDatabase<DB, P, Found = Finding | PolicyFinding>
   extends GuardedDatabase<DB, P, Found>, Following<Kysely<Guarded<Hint, DB, P>>> {
   readonly as: <Viewer extends string>(
     viewer: Label<Viewer>,
-    options?: AsOptions,
+    options?: Options,
   ) => ViewerHandles<DB, P, Viewer>;
   /** Calls `work` with the viewer's handles. In all that it starts, `current` is their `db`. */
   readonly run: <Viewer extends string, T>(
     viewer: Label<Viewer>,
     work: (handles: ViewerHandles<DB, P, Viewer>) => T,
-    options?: AsOptions,
+    options?: Options,
   ) => T;
 }

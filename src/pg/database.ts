@@ -1,7 +1,7 @@
 import { POOL_OPTIONS, poolOf } from '../database/drivers/config.js';
 import type { AnyPool, PoolConfig } from '../database/drivers/config.js';
 import { asWritten, draftsOf } from '../database/policy/draft.js';
-import type { Checked, Granted, TablePolicy, TablesIn } from '../database/policy/shape.js';
+import type { CheckedAlone, Granted, TablePolicy } from '../database/policy/shape.js';
 import { Guard } from '../database/run/guard.js';
 import { guarded } from '../database/run/guarded.js';
 import { GUARD_OPTIONS, settingsOf } from '../database/run/handles.js';
@@ -18,7 +18,7 @@ type AnyPolicy = Readonly<Record<string, TablePolicy<Record<string, unknown>>>>;
 interface Database<Pool> {
   /** Takes the policy, in the names of SQL: a label for every column, and the scopes of every table. */
   readonly tables: <const P extends AnyPolicy>(
-    policy: P & NoInfer<Checked<P, TablesIn<P>>>,
+    policy: P & NoInfer<CheckedAlone<P>>,
   ) => GuardedDatabase<Pool, Granted<P>>;
 }
 

@@ -3,7 +3,8 @@ import type { Finding, PolicyFinding } from '../database/verify/findings.js';
 import type { Parsers, Result } from '../database/drivers/pool.js';
 import type { AsOptions, Following, Holder } from '../database/run/types.js';
 import type { Labeled } from '../runtime/labeled/labeled.js';
-import type { Label } from '../types/label.js';
+import type { AnyLabel, Label } from '../types/label.js';
+import type { tags } from '../types/phantom.js';
 
 interface Config {
   readonly text: string;
@@ -42,9 +43,17 @@ type Guarded<Pool> = Pool extends {
   ? Pick<Pool, 'query' | 'connect' | 'end'>
   : OwnPool;
 
-interface ViewOptions<L extends string> {
+// A copy that is not exported, so that a user's declaration files spell it out.
+type Options = { [Name in keyof AsOptions]: AsOptions[Name] };
+
+/** A label with some of the tags `L`. */
+interface Among<L extends string> extends AnyLabel {
+  readonly [tags]: (label: never) => L;
+}
+
+interface ViewOptions<Given> {
   /** A lower label than the viewer's, or one that they hold by a grant. The view sees what that label may see, and gives its result at it. */
-  readonly label?: Label<L>;
+  readonly label?: Given;
   /** A client of any handle of this database. */
   readonly transaction?: { readonly release: unknown };
 }
@@ -67,11 +76,19 @@ export interface Handles<
    * Runs any select over just the rows whose mentioned columns the viewer may read. A value may be
    * labeled. If the query fails, the result holds a delayed failure.
    */
-  readonly view: <Row = Record<string, unknown>, L extends Viewer | Granted = Viewer>(
-    text: string,
-    values?: readonly unknown[],
-    options?: ViewOptions<L>,
-  ) => Promise<Labeled<L, Row[]>>;
+  readonly view: {
+    <Row = Record<string, unknown>, L extends Viewer | Granted = Viewer>(
+      text: string,
+      values?: readonly unknown[],
+      options?: ViewOptions<Label<L>>,
+    ): Promise<Labeled<NoInfer<L>, Row[]>>;
+    /** Once `Row` is given, the compiler infers no `L`. So the result is typed as for `viewer`. */
+    <Row>(
+      text: string,
+      values: readonly unknown[] | undefined,
+      options: ViewOptions<Among<Viewer | Granted>>,
+    ): Promise<Labeled<Viewer | Granted, Row[]>>;
+  };
 }
 
 /**
@@ -85,13 +102,13 @@ export interface GuardedDatabase<Pool, Granted extends string = never> extends F
   /** The handles of one viewer: a user's principal, joined with those of their roles. */
   readonly as: <Viewer extends string>(
     viewer: Label<Viewer>,
-    options?: AsOptions,
+    options?: Options,
   ) => Handles<Pool, Viewer, Granted>;
   /** Calls `work` with the viewer's handles. In all that it starts, `current` is their `db`. */
   readonly run: <Viewer extends string, T>(
     viewer: Label<Viewer>,
     work: (handles: Handles<Pool, Viewer, Granted>) => T,
-    options?: AsOptions,
+    options?: Options,
   ) => T;
   /** Reads and writes every row. Secret columns are labeled and checked all the same. */
   readonly unscoped: Guarded<Pool>;
