@@ -2,6 +2,7 @@
 import type { Dialect, Generated, GeneratedAlways } from 'kysely';
 import { join, label, principal, Public, tag } from 'typed-ifc';
 import { database, ownedBy } from 'typed-ifc/kysely';
+import type { ViewerHandles } from 'typed-ifc/kysely';
 import { sink } from 'typed-ifc/trusted';
 
 export interface DB {
@@ -48,7 +49,8 @@ export const ada = principal('user', 'ada');
 export const acme = principal('org', 1);
 export const member = join(ada, acme);
 export const clerk = join(ada, billing);
-export const { db, view } = data.as(ada);
+export const { db } = data.as(ada);
+export const view: ViewerHandles<DB, typeof tables, `user:${string}`>['view'] = data.as(ada).view;
 
 export const typed = label(ada, 'what Ada typed');
 export const hashed = label(password, 'a hash');
