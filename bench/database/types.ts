@@ -25,12 +25,35 @@ const policy = TABLES.map((table) => {
   return `t${table}: { columns: { id: Public, owner: Public, ${labels.join(', ')} }, read: owner, write: owner }`;
 });
 
+// Every fifth table grants a family. Of the others, half have an owner and a flag, and half a parent.
+const rules = TABLES.map((table) => {
+  const [group, flag] = [table - (table % 5), `c${table}_1`];
+  const member = `ownedBy({ group${group}: 'c${table}_2' })`;
+  const parent = `through('c${table}_3', 't${table - 1}')`;
+  const hasParent = table % 5 === 2 || table % 5 === 4;
+  const labels = columnsOf(table).flatMap((name, index) =>
+    isSecret(index) ? `${name}: ${index % 3 ? (hasParent ? parent : member) : 'hr'}` : [],
+  );
+  const scopes = hasParent
+    ? `read: ${parent}, write: both(owner, ${parent})`
+    : `read: either(${member}, when({ ${flag}: 1 }), hr), write: ${member}`;
+  const grants =
+    table === group
+      ? `, grants: { group${group}: { id: 'c${table}_2', to: both(owner, when({ ${flag}: 2 })) } }`
+      : '';
+  return `t${table}: { columns: { ${labels.join(', ')} }, otherColumns: Public, setBy: { ${flag}: hr }, ${scopes}${grants} }`;
+});
+
 const IMPORTS = `import { Kysely, type Dialect } from 'kysely'; import type { DB } from './schema.js'; declare const dialect: Dialect;`;
-const HANDLES = {
-  plain: `${IMPORTS} export const db = new Kysely<DB>({ dialect });`,
-  guard: `${IMPORTS} import { principal, Public, tag } from 'typed-ifc'; import { database, ownedBy } from 'typed-ifc/kysely';
+const PLAIN = `${IMPORTS} export const db = new Kysely<DB>({ dialect });`;
+const guardedBy = (tables: readonly string[]): string =>
+  `${IMPORTS} import { principal, Public, tag } from 'typed-ifc';
+    import { both, database, either, ownedBy, through, when } from 'typed-ifc/kysely';
     const owner = ownedBy({ user: 'owner' }), hr = tag('hr');
-    export const { db } = database<DB>({ dialect }).tables({${policy.join(',\n')}}).as(principal('user', 1));`,
+    export const { db } = database<DB>({ dialect }).tables({${tables.join(',\n')}}).as(principal('user', 1));`;
+const HANDLES = {
+  'checking 100 tables of 30 columns': guardedBy(policy),
+  'checking 100 tables with grants, parents and flags': guardedBy(rules),
 };
 
 function queriesOf(table: number): string {
@@ -64,29 +87,24 @@ async function costOf(
 
 const ROUNDS = 3;
 
+async function rowOf(work: string, handle: string, compiler: Compiler): Promise<Row> {
+  let [plain, guard, instantiations] = [Infinity, Infinity, NaN];
+  for (let round = 0; round < ROUNDS; round++) {
+    const [without, within] = [await costOf(compiler, PLAIN), await costOf(compiler, handle)];
+    [plain, guard, instantiations] = [
+      Math.min(plain, without[0]),
+      Math.min(guard, within[0]),
+      within[1] / without[1],
+    ];
+  }
+  const figures = `${guard.toFixed(2)} s against ${plain.toFixed(2)} s, ${instantiations.toFixed(2)}× the instantiations`;
+  return atMost(`${work} on TypeScript ${compiler} (${figures})`, guard / plain, 1.3);
+}
+
 export async function typeRows(): Promise<Row[]> {
   const rows: Row[] = [];
-  for (const compiler of compilers) {
-    let [plain, guard, instantiations] = [Infinity, Infinity, NaN];
-    for (let round = 0; round < ROUNDS; round++) {
-      const [without, within] = [
-        await costOf(compiler, HANDLES.plain),
-        await costOf(compiler, HANDLES.guard),
-      ];
-      [plain, guard, instantiations] = [
-        Math.min(plain, without[0]),
-        Math.min(guard, within[0]),
-        within[1] / without[1],
-      ];
-    }
-    const figures = `${guard.toFixed(2)} s against ${plain.toFixed(2)} s, ${instantiations.toFixed(2)}× the instantiations`;
-    rows.push(
-      atMost(
-        `checking 100 tables of 30 columns on TypeScript ${compiler} (${figures})`,
-        guard / plain,
-        1.3,
-      ),
-    );
+  for (const [work, handle] of Object.entries(HANDLES)) {
+    for (const compiler of compilers) rows.push(await rowOf(work, handle, compiler));
   }
   return rows;
 }
