@@ -36,6 +36,8 @@ export default {
   'a cell under when goes to everyone': () => reveal(viewer /* leak: policy.everyone */, post.body),
   'a cell for either of two tags is used as plain text': () =>
     plain(post.userId /* leak: teaser */),
+  'a cell for either of two tags goes to everyone': () =>
+    reveal(viewer /* leak: policy.everyone */, post.teaser),
   'a cell for its owner or staff goes to an organisation': () =>
     reveal(ada /* leak: policy.acme */, post.draft),
   'a cell for either of two families goes to a project': () =>

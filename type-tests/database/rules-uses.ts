@@ -127,8 +127,13 @@ export const signUp: (name: string) => Promise<unknown[]> = data.elevated(
 );
 
 // A table's policy may be one of two. A column that is secret in either one is labeled.
-const open = { otherColumns: Public, read: Public, write: Public, optional: true };
-const shut = { otherColumns: Public, columns: { token: tag('key') }, read: Public, write: Public };
+export const open = { otherColumns: Public, read: Public, write: Public, optional: true };
+export const shut = {
+  otherColumns: Public,
+  columns: { token: tag('key') },
+  read: Public,
+  write: Public,
+};
 export const token = (
   sessions: typeof open | typeof shut,
 ): Promise<{ token: Labeled<'key', string> }[]> =>
