@@ -99,6 +99,26 @@ export function maySet(
   };
 }
 
+/** Else a viewer could set a column where they may, and then move its row to where they may not. */
+export function mayCarry(
+  planning: Planning,
+  column: Column,
+  before: Row,
+  after: Row,
+  way: Way,
+): Check {
+  const { setBy = BOTTOM, title: name } = column;
+  const reason = `the row would move to where the viewer is outside the setBy of this column, with a value that they may have set. Move it in elevated`;
+  const was = inScope(planning, setBy, before, way);
+  return {
+    holds: oneOf([
+      typeof was === 'boolean' ? !was : isTrue(was, false),
+      inScope(planning, setBy, after, way),
+    ]),
+    error: outside(planning, { operation: 'write', name, reason }, setBy),
+  };
+}
+
 /** A change of a grant changes who reads other cells. */
 export function grantChanges(planning: Planning, { table, to }: Grant): void {
   planning.release({ operation: 'grant', name: table.title, from: fixed(describe(to)).of });

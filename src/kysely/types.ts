@@ -126,7 +126,7 @@ export interface Handles<DB, P, Viewer extends string> {
   readonly view: <Row, L extends Viewer = Viewer>(
     build: Build<DB, P, L, Row>,
     options?: ViewOptions<L>,
-  ) => Promise<Labeled<L, Row[]>>;
+  ) => Promise<Labeled<NoInfer<L>, Row[]>>;
 }
 
 /**
@@ -141,7 +141,7 @@ export interface ViewerHandles<DB, P, Viewer extends string>
   readonly view: <Row, L extends Viewer | Granted<P> = Viewer>(
     build: Build<DB, P, L, Row>,
     options?: ViewOptions<L>,
-  ) => Promise<Labeled<L, Row[]>>;
+  ) => Promise<Labeled<NoInfer<L>, Row[]>>;
 }
 
 /**

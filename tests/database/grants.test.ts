@@ -132,6 +132,25 @@ describe('a scope', () => {
     expect(await Promise.all(found)).toEqual([[1], [], [], []]);
   });
 
+  test('matches no empty id, and no id that only its type takes for equal', async () => {
+    await pglite.exec(`create table passes (name text, amount numeric, "user" text);
+      create table rooms (id int primary key, name text, names text[], amount numeric);
+      insert into passes values ('', 1.0, 'ada'); insert into rooms values (1, '', '{""}', 1.00)`);
+    const to = ownedBy({ user: 'user' });
+    for (const [id, column] of [
+      ['name', 'name'],
+      ['name', 'names'],
+      ['amount', 'amount'],
+    ] as const) {
+      const own = database({ pool: pglite }).tables({
+        passes: { ...open, grants: { room: { id, to } } },
+        rooms: { ...open, read: ownedBy({ room: column }) },
+      });
+      for (const where of ['', 'where id = 1'])
+        expect(await sqlOf(own.as(ada))(`select id from rooms ${where}`)).toEqual([]);
+    }
+  });
+
   test('through a table named user grants no user', async () => {
     await pglite.exec(
       `create table "user" (id text primary key); insert into "user" values ('bo')`,
@@ -303,6 +322,43 @@ describe('a write', () => {
   test('that changes a parent’s readers is audited too', async () => {
     await asBo('update chats set published = false where id = 3');
     expect(audited).toContain('release grant chats');
+  });
+
+  test.each([
+    `insert into members values (1, 'bo')`,
+    `insert into members values (1, 'bo') on conflict ("user", project) do update set role = ''`,
+    `update members set role = '' where project = 1 and "user" = 'cy'`,
+    `delete from members where role = 'member' and project = 1`,
+  ])('locks the rows that allow it: %s', async (text) => {
+    const locked = `select project from members where "user" = 'ada' and xmax <> 0`;
+    await asAda(`update chats set title = '' where id = 1`);
+    expect(await stored(locked)).toEqual([]);
+    expect(await asAda(text)).toBe(1);
+    expect(await stored(locked)).toEqual([1]);
+  });
+
+  test('of a copy needs each reader of its new place to read the old one', async () => {
+    await pglite.exec('alter table chats add a text, add b text');
+    const member = ownedBy({ project: 'project' });
+    const copy = (a: object, b: object) => {
+      const chats = { ...policy.chats, columns: { a, b } };
+      const own = database({ pool: pglite }).tables({ ...policy, chats } as never);
+      return sqlOf(own.as(bo))('update chats set b = a where id = 2');
+    };
+    const [wide, narrow] = [either(member, staff), both(member, staff)];
+    const isOpen = when({ published: true });
+    const pairs = [
+      [wide, member],
+      [member, narrow],
+      [member, either(member, isOpen)],
+      [member, wide],
+      [narrow, member],
+      [either(member, isOpen), wide],
+      [either(member, when('true')), wide],
+    ] as const;
+    const results = [];
+    for (const [a, b] of pairs) results.push(await copy(a, b));
+    expect(results).toEqual([1, 1, 1, ...Array<string>(4).fill('write (chats.b) refused')]);
   });
 
   test('of several rows may take away the grant that allows it', async () => {

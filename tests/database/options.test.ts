@@ -112,6 +112,24 @@ describe('setBy', () => {
     expect(await guest('update chats set views = views + 1')).toBe(1);
   });
 
+  test('does not let a value be set in one place and carried to another', async () => {
+    const chats = {
+      ...policy.chats,
+      columns: {},
+      setBy: { published: ownedBy({ admin: 'project' }) },
+    };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ ...policy, chats })
+        .as(ada),
+    );
+    expect(await sql('update chats set project = 1 where id = 4')).toBe(1);
+    expect(await sql('update chats set published = true where id = 4')).toBe(1);
+    expect(await sql('update chats set project = 3 where id = 4')).toBe(
+      'write (chats.published) refused',
+    );
+  });
+
   test('must hold after the change too', async () => {
     const handing = database({ pool: pglite }).tables({
       messages: {

@@ -1,6 +1,7 @@
 // Each case is a secure program. Its comment gives the leaking twin, as in ../leaks.
 import { jsonArrayFrom, jsonBuildObject, jsonObjectFrom } from 'kysely/helpers/postgres';
 import { label, Public } from 'typed-ifc';
+import type { Labeled } from 'typed-ifc';
 import { send } from 'typed-ifc/async';
 import { database } from 'typed-ifc/kysely';
 import { reveal } from 'typed-ifc/trusted';
@@ -17,6 +18,12 @@ const { columns } = tables.users;
 const withUsers = <const C>(own: C) => ({ ...tables, users: { ...tables.users, columns: own } });
 
 export default {
+  'the result of a view is given a lower label': async () => {
+    const found: Labeled<`user:${string}`, unknown> = await data
+      .as(ada /* leak: clerk */)
+      .view((q) => q.selectFrom('notes'));
+    return found;
+  },
   'a hash is returned': async () =>
     reveal(ada, await users.select(email /* leak: 'hash' */).execute()),
   'a whole row is returned': async () =>

@@ -6,11 +6,7 @@ export default [
     'database/check/expression.ts',
     ['sql', 'reading'],
     [
-      [
-        'a secret may be used',
-        'if (!isLookUp(checking, value, parts)) refuseAll(parts, use);',
-        'isLookUp(checking, value, parts);',
-      ],
+      ['a secret may be used', "!('NullTest' in node && hasPublicNulls(checking, parts))", 'false'],
       [
         'a subquery under in may give a secret',
         'refuseAll(outputs, node.subLinkType',
@@ -23,9 +19,9 @@ export default [
       ['a fallback may fail', 'fallbacks.every((value) => isFallback(checking, value))', 'true'],
       ['a cell may be a fallback', "part?.kind !== 'json'", 'false'],
       ['a subquery may have a fallback', '(part) => part?.isBoxed', '() => false'],
-      ['a look-up takes any operand', 'index === place || isGuess(operand)', 'true'],
+      ['a look-up takes any operand', '|| other ||', '||'],
       ['a look-up may round', "!type.startsWith('float')", 'true'],
-      ['a look-up takes any operator', "symbolOf(value) === '=' &&", ''],
+      ['a look-up takes any operator', "symbolOf(value) !== '=' ||", ''],
       ['a look-up may test for null', '|| cell.hasFallback', ''],
     ],
   ),

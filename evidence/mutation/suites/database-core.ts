@@ -6,8 +6,8 @@ export default [
     'database/rules.ts',
     ['reading', 'writing', 'handles', 'sql'],
     [
-      ['every row exists', 'inScope(planning, table.read, row);', 'true;'],
-      ['every column is a lookup', 'if (!column.isLookup)', 'if (false)'],
+      ['every row exists', 'inScope(planning, table.read, row, way);', 'true;'],
+      ['every column is a lookup', 'if (!lookup)', 'if (false)'],
       [
         'a look-up is not audited',
         "planning.release({ operation: 'lookup', name, from: fixed(from).of });",
@@ -20,21 +20,25 @@ export default [
     'database/rules.ts',
     ['writing', 'handles'],
     [
-      ['a write touches all that it reads', 'if (table[how] === table.read)', 'if (true)'],
+      [
+        'a write touches all that it reads',
+        'allOf([exists(planning, table, row, way), inScope(planning, scope, row, way)])',
+        'exists(planning, table, row, way)',
+      ],
       [
         'a write touches what it cannot read',
-        'allOf([exists(planning, table, row), inScope',
+        'allOf([exists(planning, table, row, way), inScope',
         'allOf([inScope',
       ],
-      ['a row may leave the scope', 'holds: inScope(planning, table[how], row)', 'holds: true'],
-      ['a value may land anywhere', 'holds: flow(planning, from, to)', 'holds: true'],
-      ['a cell may gain readers', 'oneOf([isHigher, isCovered])', 'true'],
+      ['a row may leave the scope', 'holds: inScope(planning, scope, row, way)', 'holds: true'],
+      ['a value may land anywhere', 'holds: oneOf([flows, isShared])', 'holds: true'],
+      ['a cell may gain readers', 'oneOf([isKept, isEmpty, isHigher, isAllowed])', 'true'],
       [
         'any privilege covers any cell',
-        'privilege ? flow(planning, old, privilege) : false',
+        'privilege !== undefined && meets(planning, rule, row, privilege)',
         'privilege !== undefined',
       ],
-      ['a relabeling is not audited', 'if (isCovered !== false)', 'if (false)'],
+      ['a relabeling is not audited', 'if (isAllowed !== false)', 'if (false)'],
       [
         'the outcome of a write is not audited',
         "planning.release({ operation: 'write', name: column.title, from: from.of });",
@@ -59,8 +63,8 @@ export default [
       ['a view has every row', ', ...Array.from(mentioned, ({ label }) => label)]', ']'],
       [
         'a view has every column',
-        'label === BOTTOM || isOwnership(label)',
-        'true || isOwnership(label)',
+        'label === BOTTOM || isRowRule(label)',
+        'true || isRowRule(label)',
       ],
       ['a view may write and lock', 'if (!isView) return;', 'return;'],
     ],
@@ -68,37 +72,31 @@ export default [
   guardSuite(
     'database/rules.ts',
     ['schemas'],
-    [
-      [
-        'a misspelt id is silent',
-        'if (isOwnership(rule)) checkSpelling',
-        'if (false) checkSpelling',
-      ],
-    ],
+    [['a misspelt id is silent', 'checkSpelling(planning, rule, viewer);', '']],
   ),
   guardSuite(
     'database/flows.ts',
     ['reading', 'writing'],
     [
-      [
-        'one of a group is enough',
-        'allOf(Array.from({ length: Number(size) }',
-        'oneOf(Array.from({ length: Number(size) }',
-      ],
-      ['one clause of a label is enough', 'others.every((clause) => has(clause, name))', 'true'],
-      [
-        'one of the owners is enough',
-        'allOf(ownership.owners.map(isAmong))',
-        'oneOf(ownership.owners.map(isAmong))',
-      ],
+      ['one of the owners is enough', 'allOf(leaf.owners.map(', 'oneOf(leaf.owners.map('],
       ['one family of owners is enough', 'allOf(Array.from(families', 'oneOf(Array.from(families'],
     ],
+  ),
+  guardSuite(
+    'database/meets.ts',
+    ['reading', 'writing'],
+    [['one of a group is enough', 'allOf(group.map(isOwner))', 'oneOf(group.map(isOwner))']],
+  ),
+  guardSuite(
+    'database/readers.ts',
+    ['reading', 'writing'],
+    [['one clause of a label is enough', 'others.every((clause) => has(clause, name))', 'true']],
   ),
   guardSuite(
     'database/flows.ts',
     ['owners'],
     [
-      ['the first of two owners is known', 'if (!owner || second)', 'if (!owner)'],
+      ['the first of two owners is known', 'if (!owner || second', 'if (!owner'],
       ['an array has one owner', 'isArray || howMany', 'howMany'],
       ['the first of two ids is known', 'howMany(planning, ids) !== 1', 'false'],
       ['every column holds the known owner', 'column === owner.column ?', 'true ?'],
@@ -148,7 +146,7 @@ export default [
     ],
   ),
   guardSuite(
-    'database/policy/policy.ts',
+    'database/policy/build.ts',
     ['handles'],
     [['an owner may be secret', 'if (secret) throw', 'if (false) throw']],
   ),
@@ -223,7 +221,7 @@ export default [
     ],
   ),
   guardSuite(
-    'database/catalog/verify.ts',
+    'database/verify/verify.ts',
     ['handles', 'schemas'],
     [
       ['verify rejects nothing', 'if (faults.length > 0)', 'if (false)'],
@@ -231,7 +229,7 @@ export default [
     ],
   ),
   guardSuite(
-    'database/catalog/objects.ts',
+    'database/verify/objects.ts',
     ['schemas'],
     [
       ['partitions are not looked at', 'on inhparent = family.oid', 'on false'],
@@ -250,7 +248,7 @@ export default [
       ['a row’s place is served', "key === 'ctid' && !hasSecrets()", "key === 'ctid'"],
       [
         'a column that is not named may be used',
-        'if (!column) throw noColumn(key);',
+        'if (!column) throw noColumn(resolution, key);',
         "if (!column) return { kind: 'field', field };",
       ],
       ['a function’s columns have any type', 'checkType(typeName, scope);', ';'],

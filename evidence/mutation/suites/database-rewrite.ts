@@ -21,7 +21,7 @@ export default [
   guardSuite(
     'database/rewrite/from.ts',
     ['writing'],
-    [['the target of a write is not scoped', 'if (written) level.item(written);', '']],
+    [['the target of a write is not scoped', 'level.item(written);', ';']],
   ),
   guardSuite(
     'database/rewrite/fence.ts',
@@ -138,24 +138,16 @@ export default [
     'database/rewrite/cells.ts',
     ['owners', 'reading', 'writing'],
     [
-      ['a missing row has a label', 'source.isOptional ?', 'false ?'],
-      [
-        'a written row has the viewer’s label',
-        'isRead ? [source.table.read] : []',
-        '[source.table.read]',
-      ],
-      ['another row’s owner serves', '&& value.field.source === source', ''],
+      ['a missing row has a label', '!source.isOptional ||', 'true ||'],
+      ['a written row has the viewer’s label', 'isRead ? [table.read] : []', '[table.read]'],
+      ['another row’s owner serves', '&& value.field.source === cell.field.source', ''],
     ],
   ),
   guardSuite(
     'database/rewrite/proposal.ts',
     ['writing', 'sql', 'schemas', 'oracles'],
     [
-      [
-        'an inserted row may be anyone’s',
-        "this.checks.push(staysInScope(planning, target.table, 'insert', row));",
-        '',
-      ],
+      ['an inserted row may be anyone’s', 'this.checks.push(...inScopes(row, values));', ''],
       ['selected rows may be anyone’s', 'if (this.#rows.length === 0)', 'if (false)'],
       ['an unknown row takes any value', 'this.checks.push(check);', ';'],
       ['a parameter’s text is its id', 'planning.isUsedOnce(index) &&', ''],
@@ -186,8 +178,8 @@ export default [
       ['a subscript may add a reader', 'checks.some(({ holds }) => holds !== true)', 'false'],
       [
         'a default may leave the scope',
-        "afterwards: [staysInScope(planning, table, 'update', before)]",
-        'afterwards: []',
+        "staysInScope(planning, table, 'update', scope, before, way),",
+        '',
       ],
       [
         'an owner may be an empty set',

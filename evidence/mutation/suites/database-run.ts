@@ -71,13 +71,7 @@ export default [
   guardSuite(
     'database/run/handles.ts',
     ['handles'],
-    [
-      [
-        'a view may have any label',
-        'guardFlow(fiber, viewer, handle.viewer,',
-        'guardFlow(fiber, viewer, viewer,',
-      ],
-    ],
+    [['a view may have any label', 'if (!holder) checkViewLabel', 'if (false) checkViewLabel']],
   ),
   guardSuite(
     'pg/session.ts',

@@ -23,11 +23,19 @@ import {
 } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import { parseType } from '../parse/parser.js';
-import { columnsIn, isRowRule, isSecret, leavesOf } from '../policy/policy.js';
+import { columnsIn, isRowRule, isSecret, leavesOf, ownersIn } from '../policy/policy.js';
 import type { Column, Rule } from '../policy/policy.js';
 import { isDefault } from '../resolve/tree.js';
 import type { Assignment, Change, Insert, Slot, TableSource } from '../resolve/tree.js';
-import { enforce, inScopes, mayLand, mayRelabel, maySet, staysInScope } from '../rules.js';
+import {
+  enforce,
+  inScopes,
+  mayCarry,
+  mayLand,
+  mayRelabel,
+  maySet,
+  staysInScope,
+} from '../rules.js';
 import type { Check } from '../rules.js';
 import { expression, expressions } from './expression.js';
 import { scopeOf } from './filters.js';
@@ -185,11 +193,16 @@ export function setClause(
       ),
     ),
     ...landings(rewriting, set, own, after, proposal),
+    ...[...table.columns.values()]
+      .filter(
+        ({ setBy }) => setBy && ownersIn(setBy).some(({ column }) => columns.includes(column)),
+      )
+      .map((column) => mayCarry(planning, column, before, after, way)),
   ];
   if (!owners.every(isWhole)) {
     if (checks.some(({ holds }) => holds !== true))
       throw unsupported(
-        `${columns[0]?.title ?? ''} decides who reads a secret, so it must be set to a whole value of its own, and not by a subscript, a row or default`,
+        `${columns[0]?.title ?? ''} decides who reads a secret or sets a column, so it must be set to a whole value of its own, and not by a subscript, a row or default`,
       );
     const first = firstFor(guarded);
     return {
