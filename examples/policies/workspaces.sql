@@ -25,7 +25,9 @@ create table shares (
   folder_id int not null references folders on delete cascade,
   user_id text references users,
   group_id int references groups on delete cascade,
-  can_edit boolean not null default false);
+  can_edit boolean not null default false,
+  unique (user_id, folder_id),
+  unique (group_id, folder_id));
 create table links (
   id serial primary key,
   folder_id int not null references folders on delete cascade,
@@ -44,7 +46,5 @@ create index on group_members (group_id);
 create index on folders (workspace_id);
 create index on folders (parent_id);
 create index on shares (folder_id);
-create index on shares (user_id);
-create index on shares (group_id);
 create index on links (folder_id);
 create index on documents (folder_id);

@@ -67,8 +67,10 @@ describe('a scope', () => {
   test('of Nobody is closed even to a viewer who names it', async () => {
     const closed = database({ pool: pglite }).tables({
       users: { ...open, read: Nobody, write: Nobody },
+      chats: { ...open, read: either(Nobody, when({ published: true })) },
     });
     const handles = closed.as(Nobody);
+    expect(await sqlOf(handles)('select id from chats')).toEqual([3]);
     expect(await sqlOf(handles)('select id from users')).toEqual([]);
     expect(await handles.holds(Nobody)).toBe(false);
   });
@@ -282,8 +284,40 @@ describe('a write', () => {
       await asCy(
         `insert into members values (1, 'cy') on conflict ("user", project) do update set role = 'admin'`,
       ),
-    ).toBe('23505');
+    ).toBe('insert (members) refused');
     expect(await stored('select count(*)::int from members')).toEqual([4]);
+  });
+
+  test('tells an outsider nothing of who is a member', async () => {
+    for (const ending of ['', 'on conflict do nothing'])
+      for (const name of ['cy', 'di'])
+        expect(await asBo(`insert into members values ($1, $2) ${ending}`, 1, name)).toBe(
+          'insert (members) refused',
+        );
+  });
+
+  test('does not copy a granted cell into the viewer’s own, which outlives the grant', async () => {
+    await pglite.exec('alter table messages add mine text');
+    const author = ownedBy({ user: 'author' });
+    const messages = {
+      ...policy.messages,
+      columns: { ...policy.messages.columns, mine: author },
+      write: author,
+    };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ ...policy, messages })
+        .as(ada),
+    );
+    expect(await sql('update messages set mine = text where id = 1')).toBe(
+      'write (messages.mine) refused',
+    );
+  });
+
+  test('does not copy a cell that SQL opens for now into a public one', async () => {
+    const chats = { ...open, columns: { summary: when('views = 0') } };
+    const sql = sqlOf(database({ pool: pglite }).tables({ chats }).as(ada));
+    expect(await sql('update chats set title = summary')).toBe('write (chats.title) refused');
   });
 
   test('counts its own grants in the labels of returning', async () => {

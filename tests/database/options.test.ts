@@ -229,6 +229,22 @@ describe('otherColumns', () => {
     ]);
   });
 
+  test('keeps a row from a new owner, though it has not yet seen the row’s secret', async () => {
+    const columns = { id: Public, chat: Public, author: Public };
+    const messages = {
+      columns,
+      otherColumns: ownedBy({ user: 'author' }),
+      read: Public,
+      write: Public,
+    };
+    const sql = sqlOf(database({ pool: pglite }).tables({ messages }).as(bo));
+    await sql('select 1');
+    await pglite.exec(`alter table messages add diary text default 'SECRET'`);
+    expect(await sql(`update messages set author = 'bo', text = '' where id = 1`)).toBe(
+      'relabel (messages.*) refused',
+    );
+  });
+
   test('does not make a secret public when a migration renames it', async () => {
     await pglite.exec('alter table users rename hash to digest');
     const { db } = database({ pool: pglite }).tables(policy).as(ada);

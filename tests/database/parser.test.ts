@@ -148,3 +148,11 @@ describe('limits', () => {
     expect(sent).toHaveLength(5);
   });
 });
+
+test('the parser is pinned, since a field that a later one adds would be refused', () => {
+  const versionIn = (file: string, name: string) =>
+    new RegExp(`"${name}": "(.*?)"`).exec(readFileSync(path.join(root, file), 'utf8'))?.[1];
+  expect(versionIn('package.json', 'libpg-query')).toBe(
+    versionIn('node_modules/libpg-query/package.json', 'version'),
+  );
+});

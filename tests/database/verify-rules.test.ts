@@ -275,10 +275,14 @@ describe('verify reports', () => {
     ['alter table messages drop constraint messages_chat_fkey', 'messages.chat has no foreign key'],
     ['drop index chats_project_idx', 'chats.project is searched by a rule, and no index'],
     [
-      'alter table members drop constraint members_pkey',
+      'alter table members drop constraint members_pkey, add unique (project, "user")',
       'members.user is searched by a rule, and no index',
     ],
     ['alter table users add "apiKey" text, add token_count int', 'users.apiKey looks secret'],
+    [
+      'alter table members drop constraint members_pkey; create index on members ("user")',
+      'members.user can be granted one id twice',
+    ],
     ['create table files (id int)', 'The policy lacks the table files'],
   ])('after %s', async (sql, message) => {
     await pglite.exec(sql);

@@ -110,6 +110,11 @@ describe('a revocation', () => {
     },
   );
 
+  test('that waits for the member’s own write still removes them', async () => {
+    expect(await during(bo, RESTORES[1] ?? '', () => outcome(ada, REMOVE))).toBe(1);
+    expect(await stored(ADMINS)).toEqual(['ada']);
+  });
+
   test('is not undone from an older snapshot', async () => {
     const client = await bo.connect();
     await client.query('begin isolation level repeatable read');

@@ -196,6 +196,7 @@ export default [
     'database/rewrite/set.ts',
     ['options', 'grants'],
     [
+      ['a column that is not yet seen gets new readers', 'unseen ? [unseen] : []', '[]'],
       ['a secret may be repeated', '!isSecret(column) && set.some', 'set.some'],
       [
         'any value is a repeat',
@@ -224,6 +225,19 @@ export default [
     'database/rewrite/proposal.ts',
     ['options'],
     [['an insert sets any column', 'slots.filter(({ column }) => column.setBy)', '[]']],
+  ),
+  guardSuite(
+    'database/rewrite/proposal.ts',
+    ['grants'],
+    [
+      ['a given row may be anyone’s', 'enforce(planning, [inScope(given)])', 'true'],
+      ['the first row speaks for all', 'second ||', ''],
+      [
+        'a unique violation comes before the scope',
+        'const given = this.#givenRow();',
+        'const given = undefined;',
+      ],
+    ],
   ),
   guardSuite(
     'database/rewrite/write.ts',

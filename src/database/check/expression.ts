@@ -3,7 +3,7 @@ import { quoted } from '../errors.js';
 import { bodyOf, stringsIn } from '../parse/nodes.js';
 import type { Planning } from '../planning.js';
 import { isSecret } from '../policy/policy.js';
-import { builtInCalled, isLiteral, symbolOf, valuesOf } from '../resolve/tree.js';
+import { builtInCalled, isLiteral, parametersIn, symbolOf, valuesOf } from '../resolve/tree.js';
 import type { Expression, Field, Operation, Query, Source, Subquery } from '../resolve/tree.js';
 import { lookUp, lookUpBy, parameterUsed } from '../rules.js';
 import { holding, JSON_FUNCTIONS, refuse, refuseAll } from './secrecy.js';
@@ -150,13 +150,6 @@ function isGuess(value: Expression): boolean {
       : !type.startsWith('float');
   return isPlain && value.operands.every(isGuess);
 }
-
-const parametersIn = (value: Expression): number[] =>
-  value.kind === 'operation'
-    ? value.operands.flatMap(parametersIn)
-    : value.kind === 'parameter'
-      ? [value.index]
-      : [];
 
 function isLookUp(checking: Checking, value: Operation): boolean {
   const kind = bodyOf(value.node, 'A_Expr')?.kind;

@@ -177,6 +177,18 @@ class Builder {
 
   /** A label may name a column that no other part has named, which then needs a label too. */
   labels(): void {
+    const { other } = this.draft;
+    const unseen = {
+      name: '',
+      title: `${this.table.title}.*`,
+      lookup: undefined,
+      setBy: undefined,
+    };
+    this.table.unseen = other && {
+      ...unseen,
+      isNullPublic: false,
+      label: this.rule(other, 'read'),
+    };
     for (const column of this.#columns.values())
       column.label = this.rule(
         this.draft.labels.get(column.name) ?? this.draft.other ?? NOBODY,

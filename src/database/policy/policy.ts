@@ -94,6 +94,8 @@ export interface Table {
   readonly ruleColumns: ReadonlySet<Column>;
   /** Those that have their label from `otherColumns`, if it has that. */
   readonly others: ReadonlySet<Column> | undefined;
+  /** With `otherColumns`, it stands for those that a migration has added since the schema was read. */
+  readonly unseen?: Column | undefined;
   readonly isOptional: boolean;
   readonly read: Rule;
   readonly insert: Rule;

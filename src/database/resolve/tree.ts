@@ -317,3 +317,10 @@ export function conjuncts(value: Expression | undefined, found: Expression[] = [
   else if (value) found.push(value);
   return found;
 }
+
+export const parametersIn = (value: Expression): number[] =>
+  value.kind === 'operation'
+    ? value.operands.flatMap(parametersIn)
+    : value.kind === 'parameter'
+      ? [value.index]
+      : [];

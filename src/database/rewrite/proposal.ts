@@ -1,5 +1,6 @@
 // The rows that an insert proposes. Where the owners of one are plain values, it is checked before
 // it is sent. Otherwise the check is made in `returning`, on every row as it was written.
+import type { Node } from 'libpg-query';
 import type { Formula } from '../../runtime/labels/formula.js';
 import { WRITTEN } from '../check/write.js';
 import { labelIn } from '../flows.js';
@@ -7,7 +8,7 @@ import type { Place } from '../flows.js';
 import { asText, ownerType, rowOf } from '../ids.js';
 import type { Row } from '../ids.js';
 import type { Way } from '../meets.js';
-import { allOf, bodyOf, cast, isSame, not, oneOf } from '../parse/nodes.js';
+import { allOf, bodyOf, cases, cast, isSame, list, not, oneOf, toNode } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import { parseType } from '../parse/parser.js';
 import type { Known, Late } from '../planning.js';
@@ -15,9 +16,9 @@ import { idsIn } from '../policy/owners.js';
 import type { IdType, Ids } from '../policy/owners.js';
 import { columnsIn } from '../policy/policy.js';
 import type { Column } from '../policy/policy.js';
-import { isConstant, isDefault, plainRows } from '../resolve/tree.js';
+import { isConstant, isDefault, parametersIn, plainRows } from '../resolve/tree.js';
 import type { Expression, Insert } from '../resolve/tree.js';
-import { mayLand, maySet, secretUsed, staysInScope } from '../rules.js';
+import { enforce, isGranted, mayLand, maySet, secretUsed, staysInScope } from '../rules.js';
 import type { Check } from '../rules.js';
 import { expression } from './expression.js';
 import type { Rewriting } from './rewriting.js';
@@ -41,6 +42,8 @@ export class Proposal {
   readonly #rows: readonly Values[];
   /** Whether a labeled value in it can be checked only once its row is written. */
   #hasUnchecked = false;
+  /** The check of the scope, where it is made before the row is inserted. */
+  readonly #gate: Condition | undefined;
 
   constructor(
     readonly rewriting: Rewriting,
@@ -52,8 +55,12 @@ export class Proposal {
     const written = rowOf(target.alias);
     this.#rows = plainRows(insert.rows) ?? [];
     const guarded = slots.filter(({ column }) => column.setBy);
+    const inScope = (row: Row): Check =>
+      staysInScope(planning, target.table, 'insert', target.table.insert, row, way);
+    const given = this.#givenRow();
+    this.#gate = given && enforce(planning, [inScope(given)]);
     const inScopes = (row: Row, values?: Values): Check[] => [
-      staysInScope(planning, target.table, 'insert', target.table.insert, row, way),
+      ...(given ? [] : [inScope(row)]),
       ...guarded.map((slot) =>
         maySet(
           planning,
@@ -85,6 +92,61 @@ export class Proposal {
       ))
         this.checks.push(check);
     }
+  }
+
+  #typed(value: Expression, column: Column): Node {
+    const { rewriting } = this;
+    return cast(
+      expression(rewriting, value),
+      parseType(ownerType(rewriting.planning, column).bare),
+    );
+  }
+
+  /**
+   * The one proposed row, if grants decide on it and it gives them constants. It is checked before it is
+   * inserted, since a unique violation would tell an outsider who is a member.
+   */
+  #givenRow(): Row | undefined {
+    const { planning } = this.rewriting;
+    const { table, alias } = this.insert.target;
+    const [values = [], second] = this.#rows;
+    const isGiven = (column: Column): boolean => {
+      const value = this.#valueOf(values, column);
+      return (
+        value !== undefined &&
+        isConstant(value) &&
+        parametersIn(value).every((index) => planning.isUsedOnce(index))
+      );
+    };
+    const columns = columnsIn(table.insert);
+    if (
+      second ||
+      !isGranted(planning, table.insert) ||
+      columns.length === 0 ||
+      !columns.every(isGiven)
+    )
+      return undefined;
+    const sql = (column: Column): Node =>
+      cast(
+        this.#typed(this.#valueOf(values, column) as Expression, column),
+        parseType(ownerType(planning, column).sized),
+      );
+    return { key: `given to ${alias}`, sql };
+  }
+
+  /** The SQL of its `values`. A value that the gate has seen is cast as it was there. */
+  valuesLists(): Node[] {
+    const gated = this.#gate === undefined ? [] : columnsIn(this.insert.target.table.insert);
+    return this.#rows.map((values) =>
+      list(
+        values.map((value, place) => {
+          const column = this.insert.slots[place]?.column;
+          if (!column || !gated.includes(column)) return expression(this.rewriting, value);
+          const typed = this.#typed(value, column);
+          return column === gated[0] ? cases([[toNode(this.#gate ?? true), typed]]) : typed;
+        }),
+      ),
+    );
   }
 
   /** The value that a row gives to the whole of a column. */

@@ -111,7 +111,8 @@ function relabeledBy(
     !inputs.some(
       (input) => 'source' in input && input.source === own && input.column.label === column.label,
     );
-  return [...own.table.columns.values()].filter(
+  const { unseen } = own.table;
+  return [...own.table.columns.values(), ...(unseen ? [unseen] : [])].filter(
     (column) =>
       columnsIn(column.label).some((read) => columns.includes(read)) && !isOverwritten(column),
   );
@@ -194,6 +195,7 @@ export function setClause(
     ),
     ...landings(rewriting, set, own, after, proposal),
     ...[...table.columns.values()]
+      .filter((column) => !guarded.includes(column))
       .filter(
         ({ setBy }) => setBy && ownersIn(setBy).some(({ column }) => columns.includes(column)),
       )

@@ -1,17 +1,17 @@
 // Inserts, upserts, updates and deletes.
-import type { Node, OnConflictClause, ReturningClause, SelectStmt } from 'libpg-query';
+import type { Node, OnConflictClause, ReturningClause } from 'libpg-query';
 import { BOTTOM } from '../../runtime/labels/formula.js';
 import { databaseError } from '../errors.js';
 import { rowOf } from '../ids.js';
 import type { Way } from '../meets.js';
-import { allOf, boolean, cases, isTrue, list, select, target, toNode } from '../parse/nodes.js';
+import { allOf, boolean, cases, isTrue, select, target, toNode } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import type { Late } from '../planning.js';
 import { plainRows, valuesOf } from '../resolve/tree.js';
 import type { Change, Conflict, Insert } from '../resolve/tree.js';
 import { enforce, exists, inScope, isGranted, isWritable } from '../rules.js';
 import type { Check } from '../rules.js';
-import { expression, expressions, optional } from './expression.js';
+import { expression, optional } from './expression.js';
 import { scopeOf } from './filters.js';
 import { rowsOf } from './from.js';
 import { columnsOf, targets } from './outputs.js';
@@ -162,13 +162,6 @@ function onConflict(
   };
 }
 
-function proposed(rewriting: Rewriting, { rows }: Insert): SelectStmt | undefined {
-  const plain = plainRows(rows);
-  return plain
-    ? select({ valuesLists: plain.map((row) => list(expressions(rewriting, row))) })
-    : rows && rewriting.query(rows);
-}
-
 export function insert(rewriting: Rewriting, write: Insert, placement: Placement): Node {
   const { conflict, target: own } = write;
   const shared = new SharedGrants(rewriting.planning);
@@ -176,7 +169,9 @@ export function insert(rewriting: Rewriting, write: Insert, placement: Placement
   const proposal = new Proposal(rewriting, write, way);
   const check = enforce(rewriting.planning, proposal.checks);
   const set = conflict?.set.length ? setClause(rewriting, write, way, proposal) : undefined;
-  const rows = proposed(rewriting, write);
+  const rows = plainRows(write.rows)
+    ? select({ valuesLists: proposal.valuesLists() })
+    : write.rows && rewriting.query(write.rows);
   const filter =
     conflict && set && shared.foundBefore(conflictFilter(rewriting, write, conflict, set, way));
   return {

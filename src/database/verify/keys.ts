@@ -1,5 +1,6 @@
 // The foreign keys and the indexes that grants and parents need.
 import type { Catalog } from '../catalog/catalog.js';
+import { grantsBehind } from '../policy/families.js';
 import { ownersIn, rulesOf } from '../policy/policy.js';
 import type { Column, Grant, Rule, Table } from '../policy/policy.js';
 import type { Finding } from './findings.js';
@@ -45,7 +46,21 @@ export function missingKeys(catalog: Catalog, table: Table, items: readonly Item
     ...grantedIn([table.read]),
   ].filter((column) => !leads(column));
 
+  // A delete that waits for a member's write does not see a second row that this adds for them.
+  const repeatable = own
+    .filter((grant) => !grant.isThrough && grantsBehind(grants, table.insert).has(grant))
+    .flatMap((grant) =>
+      holdersIn(grant).filter(({ name }) =>
+        live.keys.every((key) => key.some((part) => part !== name && part !== grant.id.name)),
+      ),
+    );
+
   return [
+    ...found(
+      'index',
+      repeatable,
+      'can be granted one id twice, so a member can add a second row while the first is being deleted. Add a unique index on the two columns',
+    ),
     ...found(
       'foreign key',
       loose,
