@@ -65,7 +65,7 @@ export function updateScope(table: Table, columns: readonly Column[]): Rule {
   const rules = columns.flatMap(({ setBy }) => setBy ?? []);
   return rules.length < columns.length
     ? table.update
-    : mix('either', [table.update, mix('both', rules)]);
+    : mix('either', [table.update, mix('both', [...new Set(rules)])]);
 }
 
 const outside = (planning: Planning, details: Refusal, scope: Rule): Late<Error> =>
@@ -79,7 +79,7 @@ export function isWritable(
   scope: Rule,
   holds: Condition,
 ): Check {
-  const reason = `it matches a row that the viewer may read but not write, so it changed nothing. Narrow its where, or do it in elevated`;
+  const reason = `it matches a row that the viewer may read but not write, so it changed nothing. Narrow its where, or do it in elevated. A wider setBy counts only if each column that is set has one`;
   return { holds, error: outside(planning, { operation: how, name: table.title, reason }, scope) };
 }
 
@@ -92,7 +92,7 @@ export function maySet(
   isKept: Condition = false,
 ): Check {
   const { setBy = BOTTOM, title: name } = column;
-  const reason = `the viewer is outside the setBy of this column. Leave it out of the statement`;
+  const reason = `the viewer is outside the setBy of this column, in the row as it is or as it would be. Leave the column out, or give it a value under which they meet that rule`;
   return {
     holds: oneOf([isKept, allOf(rows.map((row) => inScope(planning, setBy, row, way)))]),
     error: outside(planning, { operation: 'write', name, reason }, setBy),
@@ -283,11 +283,13 @@ export function mayRelabel(
   const [name, from] = [column.title, fixed(describe(column.label))];
   const isHigher = flow(planning, labelIn(before, column.label), labelIn(after, column.label));
   const isEmpty = column.isNullPublic && isSame(before.sql(column), NULL);
+  const key = `${keyOf(column.label)} of ${before.key} to ${after.key} ${isEmpty === false ? '' : name}`;
   const isAllowed = planning.isElevated || isCovered(planning, column.label, before);
   if (isAllowed !== false) planning.release({ operation: 'relabel', name, from: from.of });
   const reason = `changing the row's owners would give this cell a new reader. To share or hand over a row, use data.as(viewer, { privilege }). If it has no owner yet, overwrite the cell too, or use elevated`;
   return {
-    holds: oneOf([isKept, isEmpty, isHigher, isAllowed]),
+    // Cells with one label share one check.
+    holds: planning.once(`relabel ${key}`, () => oneOf([isKept, isEmpty, isHigher, isAllowed])),
     error: refused({ operation: 'relabel', name, reason }, from, planning.privilege),
   };
 }

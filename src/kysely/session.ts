@@ -117,14 +117,17 @@ export class Session {
       for await (const chunk of this.real.streamQuery<Raw>(
         toSend(statement, compiled, statement.send()),
         ...(options as [number]),
-      ))
+      )) {
+        if (statement.request.elevation?.isOver) break;
         yield labeled(statement, chunk);
+      }
     } catch (thrown) {
       hasFailed = true;
       throw await this.#failed(thrown, statement, compiled, start);
     } finally {
       if (start !== undefined && !hasFailed) await this.#logQuery(statement, compiled, start, true);
     }
+    checkLive(statement.request);
   }
 
   async #failed(

@@ -2,6 +2,7 @@
 import { sliced } from '../database/drivers/cursor.js';
 import type { Reader } from '../database/drivers/cursor.js';
 import type { Queryable } from '../database/drivers/pool.js';
+import { checkLive } from '../database/run/handles.js';
 import type { Statement } from '../database/run/statement.js';
 import { configOf, resultOf, send } from './query.js';
 import type { Options } from './query.js';
@@ -32,6 +33,7 @@ export async function readerOf(
   return {
     close,
     async read(count) {
+      checkLive(statement.request);
       const fetch = `fetch ${Number.isSafeInteger(count) && count > 0 ? count : 'all'} from ${CURSOR}`;
       const raw = await real.query(configOf(fetch, options)).catch((thrown: unknown) => {
         throw statement.errorFor(thrown);

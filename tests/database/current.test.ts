@@ -1,5 +1,6 @@
 // The client that follows its caller, and functions that are elevated.
 import { setTimeout } from 'node:timers/promises';
+import Cursor from 'pg-cursor';
 import { describe, expect, test } from 'vitest';
 import { label, principal, Public } from 'typed-ifc';
 import { database as kysely, ownedBy } from 'typed-ifc/kysely';
@@ -81,6 +82,27 @@ describe('elevated', () => {
     const client = await data.elevated('lend', () => data.current.connect())();
     await expect(client.query('select id from chats')).rejects.toThrow(/"lend" has ended/);
     client.release();
+  });
+
+  test('takes its cursors and streams with it', async () => {
+    const [client, cursor] = await data.elevated('open', async () => {
+      const own = await data.current.connect();
+      const rows = own.query(new Cursor('select id from chats'));
+      await rows.read(1);
+      return [own, rows] as const;
+    })();
+    await expect(cursor.read(1)).rejects.toThrow(/"open" has ended/);
+    client.release();
+
+    const own = kysely<{ chats: { id: number } }>({ pool: pglite, cursor: Cursor }).tables({
+      chats: { otherColumns: Public, read: Public, write: Public },
+    });
+    const stream = await own.elevated('stream', async () => {
+      const rows = own.current.selectFrom('chats').select('id').stream(1);
+      await rows.next();
+      return rows;
+    })();
+    await expect(stream.next()).rejects.toThrow(/"stream" has ended/);
   });
 
   test('does not reach its caller while it waits', async () => {

@@ -1,4 +1,5 @@
 // The options of a table, and `strict`.
+import type { Kysely } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { join, label, Public, tag } from 'typed-ifc';
 import { database as kysely } from 'typed-ifc/kysely';
@@ -19,6 +20,8 @@ import {
   stored,
   useTeams,
 } from './teams.js';
+
+type Loose = Record<string, Record<string, unknown>>;
 
 useTeams();
 
@@ -103,6 +106,21 @@ describe('setBy', () => {
     expect(await asAda(`insert into users (id, role) values ('ada', default)`)).toBe(1);
   });
 
+  test('checks each column of several that share its rule, with one copy of that rule', async () => {
+    const admin = ownedBy({ admin: 'project' });
+    const chats = { ...policy.chats, setBy: { title: admin, views: admin } };
+    const own = kysely<Record<string, Record<string, unknown>>>({ pool: pglite }).tables({
+      ...policy,
+      chats,
+    } as never);
+    const { db } = own.as(cy) as unknown as { db: Kysely<Loose> };
+    const update = (set: object) => db.updateTable('chats').set(set).where('id', '=', 1);
+    await update({ title: 'a', views: 0 }).execute();
+    expect((await rejection(update({ title: 'a', views: 1 }))).message).toMatch(/setBy/);
+    const copies = (set: object) => update(set).compile().sql.split('"members"').length;
+    expect(copies({ title: '', views: 0 })).toBe(copies({ title: '' }));
+  });
+
   test('opens its column to others, and no other with it', async () => {
     const asStaff = sqlOf(data.as(staff));
     expect(await asStaff(`update users set role = 'root' where id = 'bo'`)).toBe(1);
@@ -163,6 +181,18 @@ describe('a lookup with a label', () => {
         `insert into users (id, email) values ('ada', 'bo@SECRET') on conflict (email) do nothing`,
       ),
     ).toBe('query (users.email) refused');
+  });
+
+  test('is closed to an upsert that names its constraint', async () => {
+    const upsert = (name: string) =>
+      asAda(
+        `insert into users (id, email) values ('ada', 'bo@SECRET') on conflict on constraint ${name} do nothing`,
+      );
+    expect([
+      await upsert('users_email_key'),
+      await upsert('made_since'),
+      await upsert('users_pkey'),
+    ]).toEqual(['query (users.email) refused', 'query (users.email) refused', 0]);
   });
 
   test('serves its holders and unscoped, also with a labeled value, and audits both', async () => {

@@ -215,6 +215,16 @@ describe('verify reports', () => {
       [],
     ],
     [
+      'an admin must be a member too',
+      {
+        grants: {
+          project: { id: 'project', to: both(me, when({ role: ['admin', 'member'] })) },
+          admin: { id: 'project', to: both(me, member, when({ role: 'admin' })) },
+        },
+      },
+      [],
+    ],
+    [
       'staff or the parent’s admins write',
       { write: either(staff, through('project', 'projects')) },
       [],

@@ -166,8 +166,8 @@ export default [
     [
       [
         'a set value is checked against the old owners',
-        'landings(rewriting, set, own, after, proposal)]',
-        'landings(rewriting, set, own, before, proposal)]',
+        'landings(rewriting, set, own, after, proposal)',
+        'landings(rewriting, set, own, before, proposal)',
       ],
       [
         'excluded is plain',

@@ -198,20 +198,16 @@ export default [
     [
       ['a column that is not yet seen gets new readers', 'unseen ? [unseen] : []', '[]'],
       ['a secret may be repeated', '!isSecret(column) && set.some', 'set.some'],
-      [
-        'any value is a repeat',
-        'repeatable.includes(column) && areKept([column])',
-        'repeatable.includes(column)',
-      ],
+      ['any value is a repeat', '&& areKept(all)', ''],
       [
         'setBy is not checked before a row or a default',
-        'const first = firstFor(guarded);',
+        'const first = setters.first();',
         'const first = [];',
       ],
-      ['setBy is not checked for a secret', 'first: firstFor(guarded),', 'first: [],'],
+      ['setBy is not checked for a secret', 'first: setters.first(),', 'first: [],'],
       [
         'setBy is not checked beside an owner',
-        'firstFor(guarded.filter((column) => !repeatable.includes(column)))',
+        'setters.first(setters.guarded.filter((column) => !repeatable.includes(column)))',
         '[]',
       ],
       [
@@ -231,6 +227,11 @@ export default [
     ['grants'],
     [
       ['a given row may be anyone’s', 'enforce(planning, [inScope(given)])', 'true'],
+      [
+        'a value that is dropped is taken as stored',
+        "this.insert.node.override === 'OVERRIDING_USER_VALUE'",
+        'false',
+      ],
       ['the first row speaks for all', 'second ||', ''],
       [
         'a unique violation comes before the scope',
@@ -238,6 +239,29 @@ export default [
         'const given = undefined;',
       ],
     ],
+  ),
+  guardSuite(
+    'database/rewrite/setters.ts',
+    ['options'],
+    [['setBy need not hold afterwards', '[before, after] : [before]', '[before] : [before]']],
+  ),
+  guardSuite(
+    'database/check/write.ts',
+    ['options'],
+    [
+      ['a constraint compares nothing', 'if (constraint === undefined) return [];', 'return [];'],
+      ['a new constraint compares nothing', "|| names.includes('')", ''],
+    ],
+  ),
+  guardSuite(
+    'pg/stream.ts',
+    ['current'],
+    [['an elevated cursor reads on', 'checkLive(statement.request);', '']],
+  ),
+  guardSuite(
+    'kysely/session.ts',
+    ['current'],
+    [['an elevated stream reads on', 'if (statement.request.elevation?.isOver) break;', '']],
   ),
   guardSuite(
     'database/rewrite/write.ts',

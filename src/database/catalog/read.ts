@@ -43,6 +43,8 @@ export interface LiveTable {
   readonly isVisible: boolean;
   readonly isView: boolean;
   readonly constraints: readonly string[];
+  /** The columns of each constraint that an upsert may name. Of an expression, an empty name. */
+  readonly arbiters?: Readonly<Record<string, readonly string[]>>;
   /** Its primary key, if that is one column. */
   readonly primary?: string;
   /** The columns of each unique index that covers all rows. */
@@ -147,6 +149,10 @@ const TABLES = `
   select json_agg(json_build_object(
     'key', key, 'schema', nspname, 'isVisible', pg_table_is_visible(named.oid), 'isView', relkind = 'v',
     'columns', coalesce(list, '[]'),
+    'arbiters', (
+      select json_object_agg(conname, array(
+        select coalesce(${nameOf('conrelid', 'number')}, '') from unnest(conkey) as number) order by conname)
+      from pg_catalog.pg_constraint where conrelid = named.oid and contype in ('p', 'u', 'x')),
     'primary', "primary", 'keys', coalesce(keys, '[]'), 'references', coalesce("references", '[]'), 'constraints', array(
       select conname from pg_catalog.pg_constraint where conrelid = named.oid
       union select own.relname from pg_catalog.pg_index join pg_catalog.pg_class own on own.oid = indexrelid

@@ -7,7 +7,7 @@ import { bodyOf } from '../parse/nodes.js';
 import { fixed } from '../planning.js';
 import type { Known } from '../planning.js';
 import { describe, isSecret } from '../policy/policy.js';
-import type { Column } from '../policy/policy.js';
+import type { Column, Table } from '../policy/policy.js';
 import { isDefault, plainRows, symbolOf, uncast } from '../resolve/tree.js';
 import type { Assignment, Conflict, Expression, Insert, Slot, Source } from '../resolve/tree.js';
 import { lookUp, nullCopied, outcomeTells } from '../rules.js';
@@ -106,12 +106,25 @@ function conflictKey(checking: Checking, value: Expression): void {
   else mustBePublic(checking, value, 'on conflict');
 }
 
+/** The look-up columns that `on constraint` compares. Where the catalog cannot tell, that is all of them. */
+function comparedBy({ planning }: Checking, table: Table, { constraint }: Conflict): Column[] {
+  if (constraint === undefined) return [];
+  const arbiters = Object.entries(planning.catalog.live(table)?.arbiters ?? {});
+  const [, names = ['']] = arbiters.find(([name]) => name === constraint) ?? [];
+  return [...table.columns.values()].filter(
+    (column) =>
+      isSecret(column) && column.lookup && (names.includes(column.name) || names.includes('')),
+  );
+}
+
 function checkConflict(
   checking: WriteChecking,
   { target, slots, rows }: Insert,
   conflict: Conflict,
 ): void {
   for (const { value } of conflict.keys) conflictKey(checking, value);
+  for (const column of comparedBy(checking, target.table, conflict))
+    lookUp(checking.planning, column);
   mustBePublic(checking, conflict.keyWhere, 'on conflict');
   const placesOf = (column: Column): number[] =>
     slots.flatMap((each, place) => (each.column === column ? [place] : []));

@@ -111,7 +111,7 @@ export class Proposal {
     const { table, alias } = this.insert.target;
     const [values = [], second] = this.#rows;
     const isGiven = (column: Column): boolean => {
-      const value = this.#valueOf(values, column);
+      const value = this.#storedValueOf(values, column);
       return (
         value !== undefined &&
         isConstant(value) &&
@@ -156,6 +156,13 @@ export class Proposal {
     ];
   }
 
+  /** Under `overriding user value`, the server drops what is given to an identity column. */
+  #storedValueOf(values: Values, column: Column): Expression | undefined {
+    return this.insert.node.override === 'OVERRIDING_USER_VALUE'
+      ? undefined
+      : this.#valueOf(values, column);
+  }
+
   #labels(values: Values, column: Column): Known<Formula>[] {
     const inputs = this.insert.slots.flatMap((slot, place) =>
       slot.column === column
@@ -167,7 +174,7 @@ export class Proposal {
 
   #ids(values: Values, column: Column): Known<Ids> | undefined {
     const { planning } = this.rewriting;
-    const [value, type] = [this.#valueOf(values, column), ownerType(planning, column)];
+    const [value, type] = [this.#storedValueOf(values, column), ownerType(planning, column)];
     if (value?.kind === 'parameter') {
       const { index } = value;
       return planning.isUsedOnce(index) && planning.tests(index, 'ids', isCertain(type))
@@ -184,7 +191,10 @@ export class Proposal {
   #matches(values: Values, { label }: Column, row: Row): Condition {
     const { rewriting } = this;
     const tests = columnsIn(label).map((column) => {
-      const [value, type] = [this.#valueOf(values, column), ownerType(rewriting.planning, column)];
+      const [value, type] = [
+        this.#storedValueOf(values, column),
+        ownerType(rewriting.planning, column),
+      ];
       if (!value || !isConstant(value)) return true;
       const sized = rewriting.planning.once(`type ${type.sized}`, () => parseType(type.sized));
       return isSame(

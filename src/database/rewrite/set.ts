@@ -23,24 +23,17 @@ import {
 } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import { parseType } from '../parse/parser.js';
-import { columnsIn, isRowRule, isSecret, leavesOf, ownersIn } from '../policy/policy.js';
+import { columnsIn, isRowRule, isSecret, leavesOf } from '../policy/policy.js';
 import type { Column, Rule } from '../policy/policy.js';
 import { isDefault } from '../resolve/tree.js';
 import type { Assignment, Change, Insert, Slot, TableSource } from '../resolve/tree.js';
-import {
-  enforce,
-  inScopes,
-  mayCarry,
-  mayLand,
-  mayRelabel,
-  maySet,
-  staysInScope,
-} from '../rules.js';
+import { enforce, inScopes, mayLand, mayRelabel, staysInScope } from '../rules.js';
 import type { Check } from '../rules.js';
 import { expression, expressions } from './expression.js';
 import { scopeOf } from './filters.js';
 import type { Proposal } from './proposal.js';
 import type { Rewriting } from './rewriting.js';
+import { dependsOn, Setters } from './setters.js';
 import { columnsSet } from './ways.js';
 
 export const slotOf = (rewriting: Rewriting, { column, steps }: Slot): ResTarget => ({
@@ -113,8 +106,7 @@ function relabeledBy(
     );
   const { unseen } = own.table;
   return [...own.table.columns.values(), ...(unseen ? [unseen] : [])].filter(
-    (column) =>
-      columnsIn(column.label).some((read) => columns.includes(read)) && !isOverwritten(column),
+    (column) => dependsOn(column.label, columns) && !isOverwritten(column),
   );
 }
 
@@ -134,19 +126,15 @@ export function setClause(
   const [before, scope] = [rowOf(own.alias), scopeOf(write)];
   const plain = (all: readonly Assignment[]): Node[] =>
     all.flatMap((assignment) => assigned(rewriting, assignment));
-  const guarded = columnsSet(write).filter(
-    (column) => maySet(planning, column, [before], way).holds !== true,
-  );
+  const setters = new Setters(planning, columnsSet(write), before, way);
   // A secret is never compared, so it cannot be repeated.
-  const repeatable = guarded.filter(
+  const repeatable = setters.guarded.filter(
     (column) =>
       !isSecret(column) && set.some((each) => each.slots[0]?.column === column && isWhole(each)),
   );
   const owners = set.filter(({ slots }) =>
     slots.some(({ column }) => table.ruleColumns.has(column) || repeatable.includes(column)),
   );
-  const firstFor = (all: readonly Column[]): Check[] =>
-    all.map((column) => maySet(planning, column, [before], way));
   if (owners.length === 0) {
     const checks = landings(
       rewriting,
@@ -157,7 +145,7 @@ export function setClause(
     );
     return {
       targetList: plain(set),
-      first: firstFor(guarded),
+      first: setters.first(),
       check: enforce(planning, checks),
       afterwards: [],
     };
@@ -194,19 +182,14 @@ export function setClause(
       ),
     ),
     ...landings(rewriting, set, own, after, proposal),
-    ...[...table.columns.values()]
-      .filter((column) => !guarded.includes(column))
-      .filter(
-        ({ setBy }) => setBy && ownersIn(setBy).some(({ column }) => columns.includes(column)),
-      )
-      .map((column) => mayCarry(planning, column, before, after, way)),
+    ...setters.carried(table, after, columns),
   ];
   if (!owners.every(isWhole)) {
     if (checks.some(({ holds }) => holds !== true))
       throw unsupported(
         `${columns[0]?.title ?? ''} decides who reads a secret or sets a column, so it must be set to a whole value of its own, and not by a subscript, a row or default`,
       );
-    const first = firstFor(guarded);
+    const first = setters.first();
     return {
       targetList: plain(set),
       first,
@@ -214,17 +197,15 @@ export function setClause(
       afterwards: [staysInScope(planning, table, 'update', scope, before, way), ...first],
     };
   }
-  const first = firstFor(guarded.filter((column) => !repeatable.includes(column)));
+  const first = setters.first(setters.guarded.filter((column) => !repeatable.includes(column)));
   const check = enforce(planning, [
-    staysInScope(planning, table, 'update', scope, after, way),
-    ...guarded.map((column) =>
-      maySet(
-        planning,
-        column,
-        [before, after],
-        way,
-        repeatable.includes(column) && areKept([column]),
-      ),
+    ...(dependsOn(scope, columns)
+      ? [staysInScope(planning, table, 'update', scope, after, way)]
+      : []),
+    ...setters.around(
+      after,
+      columns,
+      (all) => all.every((column) => repeatable.includes(column)) && areKept(all),
     ),
     ...checks,
   ]);

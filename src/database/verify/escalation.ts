@@ -12,15 +12,21 @@ import type { Item } from './objects.js';
 
 type Grants = Policy['grants'];
 
-/** Whether the grants themselves give `gained` to the holders of `held`. */
-const leadsTo = (grants: Grants, held: string, gained: string): boolean =>
-  (grants.get(gained) ?? []).some(
+/** Whether the grants themselves see to it that the holders of `held` hold `gained` too. */
+function leadsTo(grants: Grants, held: string, gained: string): boolean {
+  const [ofHeld, ofGained] = [grants.get(held) ?? [], grants.get(gained) ?? []];
+  const names = (way: readonly Rule[], family: string): boolean =>
+    way.flatMap(ownersIn).some((owner) => owner.family === family);
+  const isGiven = ofGained.some(
     ({ table, id, to }) =>
-      ownersIn(to).some(({ family }) => family === held) ||
-      (grants.get(held) ?? []).some(
-        (other) => other.table === table && other.id === id && alwaysFlows(to, other.to),
-      ),
+      waysOf(to).some((way) => way.length === 1 && names(way, held)) ||
+      ofHeld.some((other) => other.table === table && other.id === id && alwaysFlows(to, other.to)),
   );
+  const isNeeded = ofHeld.every(({ to }) =>
+    waysOf(to).every((way) => way.length > 1 && names(way, gained)),
+  );
+  return isGiven || (ofHeld.length > 0 && isNeeded);
+}
 
 /** As a member is weaker than an admin, who is a member too, or who adds them. */
 function isWeaker(grants: Grants, family: string, than: string): boolean {
@@ -119,7 +125,11 @@ export function selfGrants(catalog: Catalog, items: readonly Item[]): PolicyFind
     const writes = isThrough ? [] : writesThatGrant(catalog, grant, own);
     if (writes.length === 0) return [];
     const name = unescapeName(grant.family);
-    const message = `A viewer can grant themselves ${name}, by ${writes.join(' or ')} in ${table.title}. Make that write scope, or the column's setBy, need a principal for the same ${id.name}, such as ownedBy({ ${name}: '${id.name}' }).`;
+    const advice =
+      catalog.live(table)?.primary === id.name
+        ? `Give each such column a setBy that needs the update scope and a principal for its new value, such as both(…, ownedBy({ ${name}: 'thatColumn' }))`
+        : `Make the write scope need a principal for the same ${id.name}, such as ownedBy({ ${name}: '${id.name}' }), or give the column a setBy that does`;
+    const message = `A viewer can grant themselves ${name}, by ${writes.join(' or ')} in ${table.title}. ${advice}.`;
     return [{ kind: 'policy', table: table.title, name, message }];
   });
 }
