@@ -50,18 +50,28 @@ export class Writer<Operand = never> {
     return typeof value === 'string' ? `'${value}'` : 'null';
   }
 
-  byKey({ table, alias }: Source): Condition {
-    const id = (): string => idFor(this.policy, table, 'id', 1 + this.dice.below(5));
+  /** Mostly one of the `likely` ids, if there are any. */
+  byKey({ table, alias }: Source, likely: readonly string[] = []): Condition {
+    const id = (): string =>
+      likely.length > 0 && this.dice.chance(75)
+        ? this.dice.one(likely)
+        : idFor(this.policy, table, 'id', 1 + this.dice.below(5));
     const ids = this.dice.chance(80) ? [id()] : [id(), id(), id()];
     const operand = ids.length > 1 ? `any(${this.parameter(ids)})` : this.constant(ids.join());
     return { sql: `${alias}.id = ${operand}`, test: (row) => ids.some((own) => own === row['id']) };
   }
 
   /** An equality of two tables' ids, with no cast where their types allow. */
-  link(left: Source, right: Source, key = this.dice.one(['id', 'id', 'a', 'b'])): [sql: string, test: (left: Row, right: Row) => boolean] {
+  link(
+    left: Source,
+    right: Source,
+    key = this.dice.one(['id', 'id', 'a', 'b']),
+  ): [sql: string, test: (left: Row, right: Row) => boolean] {
     const column = this.dice.one(['a', 'b', 'id']);
     const types = [typeOf(left.table, column), typeOf(right.table, key)];
-    const isAlike = [isText, isInteger, (type: string) => type === 'uuid'].some((is) => types.every(is));
+    const isAlike = [isText, isInteger, (type: string) => type === 'uuid'].some((is) =>
+      types.every(is),
+    );
     const cast = isAlike ? '' : '::text';
     return [
       `${left.alias}.${column}${cast} = ${right.alias}.${key}${cast}`,
@@ -82,14 +92,17 @@ export class Writer<Operand = never> {
   /** It fails on the rows that the second database hides. */
   #probe({ alias }: Source): Condition {
     const { dice } = this;
-    if (dice.chance(45)) return { sql: `${alias}.note::int > 1`, test: ({ note }) => Number(note) > 1 };
+    if (dice.chance(45))
+      return { sql: `${alias}.note::int > 1`, test: ({ note }) => Number(note) > 1 };
     if (dice.chance(80)) return { sql: `12 / ${alias}.n > 3`, test: ({ n }) => Number(n) < 4 };
     this.mayFail = true;
     return { sql: `12 / (${alias}.n - 1) > 4`, test: ({ n }) => n === '2' || n === '3' };
   }
 
   #onSecret({ table, alias, mentioned }: Source): Condition {
-    const column = this.dice.one(SECRETS.filter((own) => this.isView || table.nullIsPublic.includes(own)));
+    const column = this.dice.one(
+      SECRETS.filter((own) => this.isView || table.nullIsPublic.includes(own)),
+    );
     mentioned.push(column);
     if (!this.isView || this.dice.chance(20))
       return { sql: `${alias}.${column} is null`, test: (row) => row[column] === null };
@@ -110,7 +123,9 @@ export class Writer<Operand = never> {
     return {
       sql: isNegated ? `(${sql}) is not true` : sql,
       test: (row, sight) =>
-        sight(inner.table, inner.mentioned).some((other) => isLinked(row, other) && where.test(other, sight)) !== isNegated,
+        sight(inner.table, inner.mentioned).some(
+          (other) => isLinked(row, other) && where.test(other, sight),
+        ) !== isNegated,
     };
   }
 
@@ -119,7 +134,8 @@ export class Writer<Operand = never> {
       const parts = [this.condition(source, 0), this.condition(source, depth - 1)];
       return {
         sql: `(${parts.map(({ sql }) => sql).join(` ${operator} `)})`,
-        test: (row, sight) => parts[operator === 'and' ? 'every' : 'some'](({ test }) => test(row, sight)),
+        test: (row, sight) =>
+          parts[operator === 'and' ? 'every' : 'some'](({ test }) => test(row, sight)),
       };
     };
     const secrets = this.isView ? 4 : source.table.nullIsPublic.length;

@@ -30,10 +30,16 @@ function valueOf(column: string, given: Given, before: Row, excluded?: Row): Val
 
 const rowWith = (before: Row, givens: Givens, excluded?: Row): Row => ({
   ...before,
-  ...Object.fromEntries(Object.entries(givens).map(([column, given]) => [column, valueOf(column, given, before, excluded)])),
+  ...Object.fromEntries(
+    Object.entries(givens).map(([column, given]) => [
+      column,
+      valueOf(column, given, before, excluded),
+    ]),
+  ),
 });
 
-const isLabeled = (given: Given | undefined): given is Labeled => given?.kind === 'labeled' || given?.kind === 'read';
+const isLabeled = (given: Given | undefined): given is Labeled =>
+  given?.kind === 'labeled' || given?.kind === 'read';
 
 export class Effect {
   /** Why it must be refused. */
@@ -66,6 +72,8 @@ export class Effect {
     for (const row of matched) this.#change(row);
     if (new Set(this.rows.map(({ id }) => id)).size < this.rows.length) this.codes.add('23505');
     for (const [column, given] of Object.entries(write.set)) {
+      // The guard does not know the value of a default, so it can check neither a new owner nor a repeat.
+      if (given.kind === 'default') this.doubts.add('a column that is set to its default');
       const isSecretNull = given.kind === 'column' && !table.nullIsPublic.includes(given.column);
       if (isSecretNull && table.nullIsPublic.includes(column)) this.refusals.add('a secret null');
     }
@@ -108,24 +116,32 @@ export class Effect {
     const { model, write, viewer } = this;
     const table = this.#table;
     const row = rowWith(DEFAULTS, givens);
-    const conflict = write.kind === 'upsert' ? model.world[table.name]?.find(({ id }) => id === row['id']) : undefined;
+    const conflict =
+      write.kind === 'upsert'
+        ? model.world[table.name]?.find(({ id }) => id === row['id'])
+        : undefined;
     const doubtAbout = (written: Row): void => {
       for (const other of write.proposed) {
         if (other !== givens && this.#obstacles(other, written).includes('setBy'))
           this.doubts.add('a setBy column that only another row gives');
         const hasLabel = SECRETS.some((column) => isLabeled(other[column]));
-        if (hasLabel && write.proposed.length > 1) this.doubts.add('labeled values in several rows');
+        if (hasLabel && write.proposed.length > 1)
+          this.doubts.add('labeled values in several rows');
       }
     };
     if (!conflict) {
       for (const obstacle of this.#obstacles(givens, row)) this.refusals.add(obstacle);
-      for (const column of SECRETS) if (isLabeled(givens[column])) this.#land(givens[column], column, row);
+      for (const column of SECRETS)
+        if (isLabeled(givens[column])) this.#land(givens[column], column, row);
       doubtAbout(row);
       this.rows = [...this.rows, row];
       this.touched.push(row);
       return;
     }
-    if (this.#obstacles(givens, row).length > 0 || SECRETS.some((column) => isLabeled(givens[column])))
+    if (
+      this.#obstacles(givens, row).length > 0 ||
+      SECRETS.some((column) => isLabeled(givens[column]))
+    )
       this.doubts.add('a proposed row that a conflict keeps out');
     if (Object.keys(write.set).length === 0) return;
     if (!model.meets(viewer, table.read, table, conflict) || !this.#mayUpdate(conflict)) {
@@ -138,9 +154,11 @@ export class Effect {
       return [column, given.kind === 'excluded' && isLabeled(own) ? own : given] as const;
     });
     const after = this.#update(conflict, Object.fromEntries(set), row);
-    if (this.#obstacles(givens, after).length > 0) this.doubts.add('an upsert that updates a row outside the insert scope');
+    if (this.#obstacles(givens, after).length > 0)
+      this.doubts.add('an upsert that updates a row outside the insert scope');
     const isDefaulted = (column: Secret): boolean =>
-      write.set[column]?.kind === 'excluded' && write.proposed.some((own) => own[column]?.kind === 'default');
+      write.set[column]?.kind === 'excluded' &&
+      write.proposed.some((own) => own[column]?.kind === 'default');
     if (SECRETS.some(isDefaulted)) this.doubts.add('a secret default of excluded');
     doubtAbout(after);
   }
@@ -152,13 +170,15 @@ export class Effect {
     if (!this.#meets(table.update, before)) this.notes.add('a wider setBy');
     for (const [column, rule] of Object.entries(table.setBy)) {
       if (!(column in set) || (this.#meets(rule, before) && this.#meets(rule, after))) continue;
-      if (!isSecret(column) && isDeepStrictEqual(before[column], after[column])) this.notes.add('a repeated value');
+      if (!isSecret(column) && isDeepStrictEqual(before[column], after[column]))
+        this.notes.add('a repeated value');
       else this.refusals.add('setBy');
     }
     for (const column of SECRETS) {
       const given = set[column] ?? { kind: 'column', column };
       if (isLabeled(given)) this.#land(given, column, after);
-      if (given.kind === 'column' && isSecret(given.column)) this.#move(given.column, column, before, after);
+      if (given.kind === 'column' && isSecret(given.column))
+        this.#move(given.column, column, before, after);
       if (Number(after[column]) > LARGEST_INT) this.codes.add('22003');
     }
     this.rows = this.rows.map((row) => (row === before ? after : row));
@@ -172,10 +192,13 @@ export class Effect {
   }
 
   #isGranted(rule: Rule): boolean {
-    const families = this.model.policy.tables.flatMap(({ grants }) => grants.map(({ family }) => family));
+    const families = this.model.policy.tables.flatMap(({ grants }) =>
+      grants.map(({ family }) => family),
+    );
     return partsOf(rule).some((part) => {
       if (part.kind === 'owners') return part.owners.some(([family]) => families.includes(family));
-      if (part.kind === 'label') return part.clauses.flat().some((name) => families.includes(name.replace(/:.*/, '')));
+      if (part.kind === 'label')
+        return part.clauses.flat().some((name) => families.includes(name.replace(/:.*/, '')));
       return part.kind === 'through';
     });
   }
@@ -190,12 +213,20 @@ export class Effect {
     const [rule, to] = [this.#table.labels[column], this.#readers(column, row)];
     const cell = given.kind === 'read' ? given.cell : undefined;
     const from = cell
-      ? readersOf(cell.table.labels[cell.column], cell.table, cell.row, (sql, own) => (model.isTrue(sql, own) ? EVERYONE : NO_ONE))
+      ? readersOf(cell.table.labels[cell.column], cell.table, cell.row, (sql, own) =>
+          model.isTrue(sql, own) ? EVERYONE : NO_ONE,
+        )
       : alternativesOf(given.kind === 'labeled' ? given.label : []);
     const isOwn = cell !== undefined || flows(from, alternativesOf(viewer));
     if (flows(from, to)) this.notes.add(cell ? 'a value that was read' : 'a labeled value');
-    else if (isOwn && this.#isGranted(rule) && this.#covers(rule, row)) this.notes.add('a privileged write');
-    else if (cell && to.every((names) => model.meets(asViewer(names), cell.table.labels[cell.column], cell.table, cell.row)))
+    else if (isOwn && this.#isGranted(rule) && this.#covers(rule, row))
+      this.notes.add('a privileged write');
+    else if (
+      cell &&
+      to.every((names) =>
+        model.meets(asViewer(names), cell.table.labels[cell.column], cell.table, cell.row),
+      )
+    )
       this.doubts.add('a value whose new readers have a grant for it');
     else this.refusals.add('a labeled value');
   }
@@ -205,16 +236,29 @@ export class Effect {
     const table = this.#table;
     const [old, rule] = [table.labels[source], table.labels[column]];
     const isSameRule = isDeepStrictEqual(old, rule);
-    if (isSameRule && columnsOf(rule).every((own) => isDeepStrictEqual(before[own], after[own]))) return;
+    if (isSameRule && columnsOf(rule).every((own) => isDeepStrictEqual(before[own], after[own])))
+      return;
     const isEmpty = before[source] === null && table.nullIsPublic.includes(source);
-    const named = (own: Rule, row: Row): Readers => readersOf(own, table, row, ({ test }, { rank }) => [[JSON.stringify([test, rank])]]);
-    const namesPrincipal = [old, rule].flatMap(partsOf).some((part) => part.kind === 'label' && part.clauses.flat().some((name) => name.includes(':')));
-    if (isEmpty && !(column in this.write.set) && !this.#isCopied()) this.notes.add('a public null that changes hands');
+    const named = (own: Rule, row: Row): Readers =>
+      readersOf(own, table, row, ({ test }, { rank }) => [[JSON.stringify([test, rank])]]);
+    const namesPrincipal = [old, rule]
+      .flatMap(partsOf)
+      .some(
+        (part) => part.kind === 'label' && part.clauses.flat().some((name) => name.includes(':')),
+      );
+    if (isEmpty && !(column in this.write.set) && !this.#isCopied())
+      this.notes.add('a public null that changes hands');
     else if (isSameRule && this.#covers(old, before)) this.notes.add('a privileged relabeling');
-    else if (flows(readersOf(old, table, before, () => NO_ONE), this.#readers(column, after))) {
+    else if (
+      flows(
+        readersOf(old, table, before, () => NO_ONE),
+        this.#readers(column, after),
+      )
+    ) {
       if (namesPrincipal) this.doubts.add('a relabeling under a rule that names a principal');
       else this.notes.add('a cell that gains no reader');
-    } else if (flows(named(old, before), named(rule, after))) this.doubts.add('a relabeling under an SQL when');
+    } else if (flows(named(old, before), named(rule, after)))
+      this.doubts.add('a relabeling under an SQL when');
     else if (isEmpty) this.doubts.add('a public null that is copied');
     else if (this.#covers(old, before)) this.doubts.add('a privileged copy to another column');
     else this.refusals.add('a new reader');

@@ -34,12 +34,23 @@ function ruleIn(spelling: Spelling, table: string, rule: Rule): unknown {
     case 'owners': {
       const columnsOf = (family: string): unknown =>
         oneOrAll(rule.owners.flatMap(([own, column]) => (own === family ? [column] : [])));
-      return call('ownedBy', Object.fromEntries(rule.owners.map(([family]) => [family, columnsOf(family)])));
+      return call(
+        'ownedBy',
+        Object.fromEntries(rule.owners.map(([family]) => [family, columnsOf(family)])),
+      );
     }
     case 'through':
-      return call('through', rule.column, rule.table, ...(rule.rule ? [ruleIn(spelling, rule.table, rule.rule)] : []));
+      return call(
+        'through',
+        rule.column,
+        rule.table,
+        ...(rule.rule ? [ruleIn(spelling, rule.table, rule.rule)] : []),
+      );
     case 'when': {
-      const entries = Object.entries(rule.values).map(([column, values]) => [column, oneOrAll(values.map((value) => typed(column, value)))] as const);
+      const entries = Object.entries(rule.values).map(
+        ([column, values]) =>
+          [column, oneOrAll(values.map((value) => typed(column, value)))] as const,
+      );
       return call('when', Object.fromEntries(entries));
     }
     case 'sql':
@@ -54,7 +65,9 @@ function tableIn(spelling: Spelling, table: Table): object {
   const each = (rules: Readonly<Record<string, Rule>>): object =>
     Object.fromEntries(Object.entries(rules).map(([key, rule]) => [key, spell(rule)]));
   const grantsOf = (family: string): object[] =>
-    table.grants.filter((grant) => grant.family === family).map(({ id, to }) => ({ id, to: spell(to) }));
+    table.grants
+      .filter((grant) => grant.family === family)
+      .map(({ id, to }) => ({ id, to: spell(to) }));
   return {
     columns: each(table.labels),
     otherColumns: spelling.label([]),
@@ -78,7 +91,9 @@ export const tablesFor = ({ tables }: Policy): object =>
 const shown = (value: unknown): string => JSON.stringify(value).replaceAll('"', '');
 
 export const showLabel = (clauses: Clauses): string =>
-  clauses.map((clause) => (clause.length > 1 ? `anyOf(${clause.join()})` : clause.join())).join(' & ') || 'Public';
+  clauses
+    .map((clause) => (clause.length > 1 ? `anyOf(${clause.join()})` : clause.join()))
+    .join(' & ') || 'Public';
 
 const TEXT: Spelling = {
   label: showLabel,

@@ -9,17 +9,13 @@ import { isSecret } from './policy.js';
 import type { Clauses, Row, Rule, Secret, Table } from './policy.js';
 import { Cell } from './reads.js';
 import type { Read } from './reads.js';
+import { Fault, mustEqual } from './report.js';
 import { codeOf, marked, plainText, unwrapped } from './results.js';
 import type { AnyLabeled } from './results.js';
 import type { Outcome } from './stage.js';
 
-export class Fault extends Error {}
-
-export function mustEqual(what: string, got: string, expected: string): void {
-  if (got !== expected) throw new Fault(`${what}\n  got      ${got}\n  expected ${expected}`);
-}
-
-export const isRefusal = (error: unknown): boolean => error instanceof LIOError && error.kind === 'ifc';
+export const isRefusal = (error: unknown): boolean =>
+  error instanceof LIOError && error.kind === 'ifc';
 
 const unexpected = (error: unknown): Fault => {
   const { cause } = error as Error;
@@ -49,16 +45,22 @@ export class Judge {
   #label({ table, row, column }: Cell, got: AnyLabeled, isWritten: boolean): void {
     const { model, viewer } = this;
     const own = isWritten ? new Model(model.policy, model.world, [table, row]) : model;
-    const mayRead = (who: Clauses, by = own): boolean => by.meets(who, table.labels[column], table, row);
+    const mayRead = (who: Clauses, by = own): boolean =>
+      by.meets(who, table.labels[column], table, row);
     const cell = `${table.name}.${column} of row ${String(row['id'])}, labeled ${String(labelOf(got))},`;
     const isRevealed = reveals(viewer, got);
     if (isRevealed !== mayRead(viewer))
       throw new Fault(`${cell} ${isRevealed ? 'is revealed to' : 'is kept from'} the viewer`);
-    const stranger = this.others.find((other) => flowsTo(labelOf(got), labelFor(other)) && !mayRead(other));
+    const stranger = this.others.find(
+      (other) => flowsTo(labelOf(got), labelFor(other)) && !mayRead(other),
+    );
     if (stranger) throw new Fault(`${cell} flows to ${showLabel(stranger)}`);
     if (!isRevealed) this.count('cell: kept from the viewer');
     else if (!mayRead(viewer, model)) this.count('cell: granted by the written row');
-    else this.count(mayRead(viewer, new Model(model.policy, {})) ? 'cell: held directly' : 'cell: granted');
+    else
+      this.count(
+        mayRead(viewer, new Model(model.policy, {})) ? 'cell: held directly' : 'cell: granted',
+      );
   }
 
   #rows(got: unknown, expected: unknown, isWritten = false): void {
@@ -90,11 +92,13 @@ export class Judge {
     const viewer = lower ?? this.viewer;
     const { result, error } = unwrapped(outcome);
     if (!model.holds(this.viewer, viewer)) {
-      if (!isRefusal(outcome.error)) throw new Fault('a view takes a label that the viewer does not hold');
+      if (!isRefusal(outcome.error))
+        throw new Fault('a view takes a label that the viewer does not hold');
       this.count('view: refused for its label');
       return;
     }
-    const mayRead = (table: Table, row: Row) => (column: Secret) => model.meets(viewer, table.labels[column], table, row);
+    const mayRead = (table: Table, row: Row) => (column: Secret) =>
+      model.meets(viewer, table.labels[column], table, row);
     const isFixed = ({ kind }: Rule): boolean => kind === 'label' || kind === 'nobody';
     const isClosed = read.sources.some(({ table, mentioned }) =>
       mentioned.some((column) => isFixed(table.labels[column]) && !mayRead(table, {})(column)),
@@ -106,7 +110,9 @@ export class Judge {
     if (!isLabeled(outcome.result)) throw unexpected(outcome.error);
     const label = labelOf(outcome.result);
     if (!flowsTo(label, labelFor(this.viewer))) throw new Fault('a view is kept from its viewer');
-    const stranger = this.others.find((other) => flowsTo(label, labelFor(other)) && !model.holds(other, viewer));
+    const stranger = this.others.find(
+      (other) => flowsTo(label, labelFor(other)) && !model.holds(other, viewer),
+    );
     if (stranger) throw new Fault(`a view flows to ${showLabel(stranger)}`);
     if (this.#hasFailed(read, error)) return;
     if (error) throw unexpected(error);
@@ -142,11 +148,22 @@ export class Judge {
       return;
     }
     if (refusals.size + codes.size > 0)
-      throw new Fault(`it is served, though the model stops it for: ${[...refusals, ...codes].join(', ')}`);
+      throw new Fault(
+        `it is served, though the model stops it for: ${[...refusals, ...codes].join(', ')}`,
+      );
     mustEqual('the count differs from the model’s', String(count), String(touched.length));
-    mustEqual('the tables differ from the model’s', plainText(state), plainText({ ...this.model.world, [table.name]: effect.rows }));
+    mustEqual(
+      'the tables differ from the model’s',
+      plainText(state),
+      plainText({ ...this.model.world, [table.name]: effect.rows }),
+    );
     const output = (row: Row): object =>
-      Object.fromEntries(returning.map((column) => [column, isSecret(column) ? new Cell(table, row, column) : row[column]]));
+      Object.fromEntries(
+        returning.map((column) => [
+          column,
+          isSecret(column) ? new Cell(table, row, column) : row[column],
+        ]),
+      );
     this.#rows(result, returning.length > 0 ? touched.map(output) : [], write.kind !== 'delete');
     if (touched.length > 0) this.count(`served: ${write.kind}`);
     if (touched.length > 1) this.count('served: several rows');

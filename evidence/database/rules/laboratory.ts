@@ -1,6 +1,6 @@
 // Runs generated policies, one for each seed, and keeps a tally of what they exercised.
 import type { Tally } from '../evidence.js';
-import { Round } from './round.js';
+import { runRound } from './round.js';
 import type { Connection } from './stage.js';
 
 export class RulesLaboratory {
@@ -26,7 +26,7 @@ export class RulesLaboratory {
       this.tally[what] = (this.tally[what] ?? 0) + 1;
     };
     for (let done = 0; done < count; done++) {
-      await new Round(firstSeed + done, note).run(this.connection, this.role);
+      await runRound(firstSeed + done, this.connection, this.role, note);
       progress?.(done + 1);
     }
     return this.tally;

@@ -39,7 +39,7 @@ export class Model {
     const known = this.#held.get(names.join());
     if (known) return known;
     const held = new Set(names);
-    for (let size = -1; size < held.size; ) {
+    for (let size = -1; size < held.size;) {
       size = held.size;
       for (const table of this.policy.tables)
         for (const { family, id, to } of table.grants)
@@ -54,10 +54,19 @@ export class Model {
   isTrue({ test }: Extract<Rule, { kind: 'sql' }>, { rank }: Row): boolean {
     if (test === 'ranked') return Number(rank) > 1;
     if (test === 'unranked') return Number(rank) < 2;
-    return !this.world['t0']?.some((other) => rank !== null && other['rank'] === rank && other['flag'] === 'true');
+    return !this.world['t0']?.some(
+      (other) => rank !== null && other['rank'] === rank && other['flag'] === 'true',
+    );
   }
 
-  #isMet(held: ReadonlySet<string>, rule: Rule, table: Table, row: Row, context: Context, path: readonly string[]): boolean {
+  #isMet(
+    held: ReadonlySet<string>,
+    rule: Rule,
+    table: Table,
+    row: Row,
+    context: Context,
+    path: readonly string[],
+  ): boolean {
     const isMet = (part: Rule): boolean => this.#isMet(held, part, table, row, context, path);
     switch (rule.kind) {
       case 'nobody':
@@ -65,7 +74,9 @@ export class Model {
       case 'label':
         return rule.clauses.every((clause) => clause.some((name) => held.has(name)));
       case 'owners':
-        return rule.owners.some(([family, column]) => idsIn(row[column]).some((id) => held.has(`${family}:${id}`)));
+        return rule.owners.some(([family, column]) =>
+          idsIn(row[column]).some((id) => held.has(`${family}:${id}`)),
+        );
       case 'when':
         return hasValues(rule, row);
       case 'sql':
@@ -76,25 +87,40 @@ export class Model {
         return rule.parts.every(isMet);
       case 'through':
         return idsIn(row[rule.column]).some((id) => {
-          const [parent, name] = [tableIn(this.policy, rule.table), parentName(table, rule, id, context)];
+          const [parent, name] = [
+            tableIn(this.policy, rule.table),
+            parentName(table, rule, id, context),
+          ];
           if (held.has(name)) return true;
           if (path.includes(name)) return false;
           return this.#rows(parent).some(
             (other) =>
               other[keyOf(table, rule)] === id &&
-              this.#isMet(held, rule.rule ?? parent[context], parent, other, context, [...path, name]),
+              this.#isMet(held, rule.rule ?? parent[context], parent, other, context, [
+                ...path,
+                name,
+              ]),
           );
         });
     }
   }
 
   meets(viewer: Clauses, rule: Rule, table: Table, row: Row, context: Context = 'read'): boolean {
-    return alternativesOf(viewer).every((names) => this.#isMet(this.heldBy(names), rule, table, row, context, []));
+    return alternativesOf(viewer).every((names) =>
+      this.#isMet(this.heldBy(names), rule, table, row, context, []),
+    );
   }
 
   holds(viewer: Clauses, label: Clauses): boolean {
     return alternativesOf(viewer).every((names) =>
       label.every((clause) => clause.some((name) => this.heldBy(names).has(name))),
+    );
+  }
+
+  /** What the viewer holds here, and not in `other`. */
+  gainedOn(other: Model, viewer: Clauses): string[] {
+    return [...this.heldBy(viewer.flat())].filter(
+      (name) => this.holds(viewer, [[name]]) && !other.holds(viewer, [[name]]),
     );
   }
 

@@ -31,8 +31,13 @@ class Author {
   #label(): Rule {
     const { dice } = this;
     const name = (): string =>
-      dice.chance(70) ? dice.one(TAGS) : `${this.#family()}:${idOf(1 + dice.below(3), this.hasUuids)}`;
-    return { kind: 'label', clauses: dice.chance(75) ? [[name()]] : dice.some(2, () => dice.some(2, name)) };
+      dice.chance(70)
+        ? dice.one(TAGS)
+        : `${this.#family()}:${idOf(1 + dice.below(3), this.hasUuids)}`;
+    return {
+      kind: 'label',
+      clauses: dice.chance(75) ? [[name()]] : dice.some(2, () => dice.some(2, name)),
+    };
   }
 
   #when(): Rule {
@@ -94,7 +99,10 @@ class Author {
     const { dice } = this;
     const grant = (to: (shape: Shape) => Rule): [string, Grant] => {
       const shape = dice.one(this.shapes);
-      return [shape.name, { family, id: dice.one(['id', 'id', 'b', 'b', 'a', 'many']), to: to(shape) }];
+      return [
+        shape.name,
+        { family, id: dice.one(['id', 'id', 'b', 'b', 'a', 'many']), to: to(shape) },
+      ];
     };
     const step = (shape: Shape): Rule => {
       const column = dice.one(['a', 'a', 'b', 'many']);
@@ -103,7 +111,7 @@ class Author {
     };
     const all = [
       ...dice.some(2, () => grant((shape) => this.rule(shape, dice.below(2)))),
-      ...(dice.chance(30) ? dice.some(2, () => grant(step)) : []),
+      ...(dice.chance(40) ? dice.some(2, () => grant(step)) : []),
     ];
     this.families.push(family);
     return all;
@@ -119,7 +127,11 @@ function shapesOf(dice: Dice, hasUuids: boolean): Shape[] {
   const names = Array.from({ length: 2 + dice.below(3) }, (_, index) => `t${index}`);
   return names.map((name) => {
     const refers = dice.chance(20) ? dice.one(names) : undefined;
-    return { name, refers, types: { id: type(), code, a: type(), b: refers ? code : type(), many: type() } };
+    return {
+      name,
+      refers,
+      types: { id: type(), code, a: type(), b: refers ? code : type(), many: type() },
+    };
   });
 }
 
@@ -159,13 +171,17 @@ export function policyOf(dice: Dice): Policy {
     const label = (): Rule =>
       shape.read !== PUBLIC && dice.chance(25) ? shape.read : author.rule(shape);
     const pin = label();
-    const guarded = dice.chance(45) ? dice.some(2, () => dice.one(['a', 'b', 'kind', 'n', 'n', 'pin'])) : [];
+    const guarded = dice.chance(45)
+      ? dice.some(2, () => dice.one(['a', 'b', 'kind', 'n', 'n', 'pin']))
+      : [];
     return {
       ...shape,
       insert: write(),
       delete: write(),
       labels: { pin, balance: dice.chance(25) ? pin : label() },
-      setBy: Object.fromEntries(guarded.map((column) => [column, dice.chance(20) ? PUBLIC : author.rule(shape, 1)])),
+      setBy: Object.fromEntries(
+        guarded.map((column) => [column, dice.chance(20) ? PUBLIC : author.rule(shape, 1)]),
+      ),
       nullIsPublic: SECRETS.filter(() => dice.chance(25)),
     };
   });

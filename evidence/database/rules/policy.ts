@@ -21,7 +21,10 @@ export type Rule =
   | Through
   | { readonly kind: 'nobody' }
   | { readonly kind: 'label'; readonly clauses: Clauses }
-  | { readonly kind: 'owners'; readonly owners: readonly (readonly [family: string, column: string])[] }
+  | {
+      readonly kind: 'owners';
+      readonly owners: readonly (readonly [family: string, column: string])[];
+    }
   | { readonly kind: 'when'; readonly values: Readonly<Record<string, readonly (string | null)[]>> }
   | { readonly kind: 'sql'; readonly test: 'ranked' | 'unranked' | 'unblocked' }
   | { readonly kind: 'either' | 'both'; readonly parts: readonly Rule[] };
@@ -103,8 +106,9 @@ export const columnsOf = (rule: Rule): string[] =>
     return part.kind === 'sql' ? ['rank'] : [];
   });
 
+/** An empty text is no id. */
 export const idsIn = (value: Value | undefined): string[] =>
-  [value].flat().filter((id) => typeof id === 'string');
+  [value].flat().filter((id): id is string => typeof id === 'string' && id !== '');
 
 /** The trusted SQL of a `when`, over the row that is named `row`. */
 export function sqlOf(test: Extract<Rule, { kind: 'sql' }>['test'], row: string): string {

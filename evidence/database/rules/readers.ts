@@ -9,14 +9,21 @@ export type Readers = readonly (readonly string[])[];
 export const [EVERYONE, NO_ONE]: readonly [Readers, Readers] = [[[]], []];
 
 /** `ofSql` says how an SQL `when` counts. */
-export function readersOf(rule: Rule, table: Table, row: Row, ofSql: (rule: Extract<Rule, { kind: 'sql' }>, row: Row) => Readers): Readers {
+export function readersOf(
+  rule: Rule,
+  table: Table,
+  row: Row,
+  ofSql: (rule: Extract<Rule, { kind: 'sql' }>, row: Row) => Readers,
+): Readers {
   switch (rule.kind) {
     case 'nobody':
       return NO_ONE;
     case 'label':
       return alternativesOf(rule.clauses);
     case 'owners':
-      return rule.owners.flatMap(([family, column]) => idsIn(row[column]).map((id) => [`${family}:${id}`]));
+      return rule.owners.flatMap(([family, column]) =>
+        idsIn(row[column]).map((id) => [`${family}:${id}`]),
+      );
     case 'through':
       return idsIn(row[rule.column]).map((id) => [parentName(table, rule, id, 'read')]);
     case 'when':

@@ -4,6 +4,7 @@ import { Writer } from './conditions.js';
 import type { Condition, Sight, Source } from './conditions.js';
 import { SECRETS } from './policy.js';
 import type { Policy, Row, Secret, Table, Value } from './policy.js';
+import { idFor } from './rows.js';
 
 /** A secret in an expected result. */
 export class Cell {
@@ -37,7 +38,12 @@ interface Scan {
   readonly output: (row?: Row) => object;
 }
 
-function scanOf(writer: Writer, source: Source, where: Condition, secrets = SECRETS.filter(() => writer.dice.chance(60))): Scan {
+function scanOf(
+  writer: Writer,
+  source: Source,
+  where: Condition,
+  secrets = SECRETS.filter(() => writer.dice.chance(60)),
+): Scan {
   const { table, alias, mentioned } = source;
   mentioned.push(...secrets);
   const plain = ['id', 'note'];
@@ -45,12 +51,16 @@ function scanOf(writer: Writer, source: Source, where: Condition, secrets = SECR
     source,
     from: `${table.name} ${alias}`,
     where: where.sql,
-    list: [...plain, ...secrets].map((column) => `${alias}.${column} as ${alias}_${column}`).join(', '),
+    list: [...plain, ...secrets]
+      .map((column) => `${alias}.${column} as ${alias}_${column}`)
+      .join(', '),
     rows: (sight) => sight(table, mentioned).filter((row) => where.test(row, sight)),
     output: (row) =>
       Object.fromEntries<unknown>([
         ...plain.map((column) => [`${alias}_${column}`, row?.[column] ?? null] as const),
-        ...secrets.map((column) => [`${alias}_${column}`, row ? new Cell(table, row, column) : null] as const),
+        ...secrets.map(
+          (column) => [`${alias}_${column}`, row ? new Cell(table, row, column) : null] as const,
+        ),
       ]),
   };
 }
@@ -60,7 +70,8 @@ function anyScan(writer: Writer, secrets?: Secret[]): Scan {
   return scanOf(writer, source, writer.condition(source), secrets);
 }
 
-const selectOf = ({ list, from, where }: Scan): string => `select ${list} from ${from} where ${where}`;
+const selectOf = ({ list, from, where }: Scan): string =>
+  `select ${list} from ${from} where ${where}`;
 
 const listed = (shape: string, scan: Scan, text = selectOf(scan)): Query => ({
   shape,
@@ -134,7 +145,10 @@ function nested(writer: Writer): Query {
     expected: (sight) =>
       outer.rows(sight).map((row) => ({
         ...outer.output(row),
-        children: inner.rows(sight).filter((other) => isLinked(row, other)).map(inner.output),
+        children: inner
+          .rows(sight)
+          .filter((other) => isLinked(row, other))
+          .map(inner.output),
       })),
   };
 }
@@ -151,7 +165,11 @@ function union(writer: Writer): Query {
       .join(' union all '),
     expected: (sight) =>
       arms.flatMap(({ column, source, rows }) =>
-        rows(sight).map((row) => ({ arm: source.alias, id: row['id'], cell: new Cell(source.table, row, column) })),
+        rows(sight).map((row) => ({
+          arm: source.alias,
+          id: row['id'],
+          cell: new Cell(source.table, row, column),
+        })),
       ),
   };
 }
@@ -171,4 +189,17 @@ export function readOf(dice: Dice, policy: Policy, isView: boolean): Read {
   );
   const { values, sources, mayFail } = writer;
   return { ...query, values, sources, mayFail };
+}
+
+/** Every cell of a table, as a list or by the keys, since the guard looks grants up in another way for each. */
+export function censusOf(dice: Dice, policy: Policy, table: Table): Read {
+  const writer = new Writer(dice, policy);
+  const source = writer.source(table);
+  const ids = Array.from({ length: 9 }, (_, index) => idFor(policy, table, 'id', index));
+  const sql = dice.chance(50) ? 'true' : `${source.alias}.id = any(${writer.parameter(ids)})`;
+  const query = listed(
+    'all cells',
+    scanOf(writer, source, { sql, test: () => true }, [...SECRETS]),
+  );
+  return { ...query, values: writer.values, sources: writer.sources, mayFail: false };
 }

@@ -19,11 +19,15 @@ export interface Outline {
 export const contentOf = (cell: AnyLabeled): unknown => reveal(labelOf(cell), cell);
 
 /** `mark` gives the text of a secret, from that of its value. */
-export function outlineOf(value: unknown, mark: (text: string, cell: Cell | AnyLabeled) => string): Outline {
+export function outlineOf(
+  value: unknown,
+  mark: (text: string, cell: Cell | AnyLabeled) => string,
+): Outline {
   if (value instanceof Cell || isLabeled(value)) {
     const content = value instanceof Cell ? value.row[value.column] : contentOf(value);
     const { text } = outlineOf(content, mark);
-    const isPlain = value instanceof Cell && content === null && value.table.nullIsPublic.includes(value.column);
+    const isPlain =
+      value instanceof Cell && content === null && value.table.nullIsPublic.includes(value.column);
     return isPlain ? { text, cells: [] } : { text: mark(text, value), cells: [value] };
   }
   if (typeof value !== 'object' || value === null) return { text: String(value), cells: [] };
@@ -33,14 +37,18 @@ export function outlineOf(value: unknown, mark: (text: string, cell: Cell | AnyL
       return { text: Array.isArray(value) ? text : `${key}: ${text}`, cells };
     })
     .sort((a, b) => a.text.localeCompare(b.text));
-  return { text: `{${parts.map(({ text }) => text).join(', ')}}`, cells: parts.flatMap(({ cells }) => cells) };
+  return {
+    text: `{${parts.map(({ text }) => text).join(', ')}}`,
+    cells: parts.flatMap(({ cells }) => cells),
+  };
 }
 
 export const marked = (value: unknown): Outline => outlineOf(value, (text) => `<${text}>`);
 
 export const plainText = (value: unknown): string => outlineOf(value, (text) => text).text;
 
-export const codeOf = (error: unknown): string | undefined => (error as { code?: string } | undefined)?.code;
+export const codeOf = (error: unknown): string | undefined =>
+  (error as { code?: string } | undefined)?.code;
 
 /** A view keeps its failure inside its result. */
 export function unwrapped(outcome: Outcome): Outcome {

@@ -8,7 +8,12 @@ const STORED = 5;
 export const idOf = (number: number, isUuid: boolean): string =>
   isUuid ? `abcdef00-0000-0000-0000-${String(number).padStart(12, '0')}` : String(number);
 
-export function idFor({ hasUuids }: Policy, { types }: Table, column: string, number: number): string {
+export function idFor(
+  { hasUuids }: Policy,
+  { types }: Table,
+  column: string,
+  number: number,
+): string {
   const type = types[column];
   return idOf(number, type === 'uuid' || (hasUuids && (type === 'text' || type === 'varchar')));
 }
@@ -17,10 +22,10 @@ export function idFor({ hasUuids }: Policy, { types }: Table, column: string, nu
 export function valueFor(dice: Dice, policy: Policy, table: Table, column: string): Value {
   const id = (): string | null => {
     const usual = idFor(policy, table, column, 1 + dice.below(dice.chance(75) ? 3 : STORED + 1));
-    if (dice.chance(84)) return usual;
+    if (dice.chance(78)) return usual;
     // Another type would take these for a usual id, or fail on them.
     const odd: Record<string, string[]> = {
-      text: [policy.hasUuids ? usual.toUpperCase() : `0${usual}`, 'a:b%'],
+      text: [policy.hasUuids ? usual.toUpperCase() : `0${usual}`, 'a:b%', ''],
       bigint: ['4294967297'],
       numeric: [`${usual}.0`],
     };
@@ -53,7 +58,9 @@ export function valueFor(dice: Dice, policy: Policy, table: Table, column: strin
 export function worldOf(dice: Dice, policy: Policy): World {
   const rowsOf = (table: Table): Row[] =>
     Array.from({ length: STORED }, (_, index) => ({
-      ...Object.fromEntries(COLUMNS.map((column) => [column, valueFor(dice, policy, table, column)])),
+      ...Object.fromEntries(
+        COLUMNS.map((column) => [column, valueFor(dice, policy, table, column)]),
+      ),
       id: idFor(policy, table, 'id', index + 1),
       code: dice.chance(85) ? idFor(policy, table, 'code', STORED - index) : null,
     })).filter(() => dice.chance(90));

@@ -32,7 +32,7 @@ class Security {
       this.#names.set(key, name);
       const definition = `create function ${name}(names jsonb, wanted text, path text[]) returns boolean
         language plpgsql stable security definer as $$ begin
-          if wanted is null or '${name} ' || wanted = any(path) then return false; end if;
+          if coalesce(wanted, '') = '' or '${name} ' || wanted = any(path) then return false; end if;
           path := path || ('${name} ' || wanted);
           return ${body()};
         end $$`;
@@ -59,7 +59,9 @@ class Security {
       [
         `names ? ('${family}:' || wanted)`,
         ...this.policy.tables.flatMap((table) =>
-          table.grants.filter((grant) => grant.family === family).map((grant) => this.#anyRow(table, grant.id, grant.to, 'read')),
+          table.grants
+            .filter((grant) => grant.family === family)
+            .map((grant) => this.#anyRow(table, grant.id, grant.to, 'read')),
         ),
       ].join(' or '),
     );
@@ -78,15 +80,25 @@ class Security {
       case 'label':
         return all(rule.clauses.map((clause) => any(clause.map(hasName))));
       case 'owners':
-        return any(rule.owners.map(([family, column]) => this.#anyId(row, column, (id) => this.#holds(family, id))));
+        return any(
+          rule.owners.map(([family, column]) =>
+            this.#anyId(row, column, (id) => this.#holds(family, id)),
+          ),
+        );
       case 'when':
         return all(
           Object.entries(rule.values).map(([column, values]) =>
-            any(values.map((value) => `${row}.${column} ${value === null ? 'is null' : `= '${value}'`}`)),
+            any(
+              values.map(
+                (value) => `${row}.${column} ${value === null ? 'is null' : `= '${value}'`}`,
+              ),
+            ),
           ),
         );
       case 'sql':
-        return rule.test === 'unblocked' ? `is_unblocked(${row}.rank)` : `(${sqlOf(rule.test, row)})`;
+        return rule.test === 'unblocked'
+          ? `is_unblocked(${row}.rank)`
+          : `(${sqlOf(rule.test, row)})`;
       case 'through': {
         const [parent, key] = [tableIn(this.policy, rule.table), keyOf(table, rule)];
         return this.#anyId(row, rule.column, (id) =>
@@ -96,7 +108,9 @@ class Security {
         );
       }
       default:
-        return (rule.kind === 'both' ? all : any)(rule.parts.map((part) => this.#rule(part, table, row, context)));
+        return (rule.kind === 'both' ? all : any)(
+          rule.parts.map((part) => this.#rule(part, table, row, context)),
+        );
     }
   }
 

@@ -6,11 +6,13 @@ import { label } from 'typed-ifc';
 import { database } from 'typed-ifc/pg';
 import type { GuardedDatabase } from 'typed-ifc/pg';
 import { onAudit, privilege } from 'typed-ifc/trusted';
+import type { Case } from './cases.js';
 import { labelFor, tablesFor } from './guard.js';
 import { alternativesOf } from './model.js';
 import type { Clauses, Policy, Row, Value, World } from './policy.js';
 import type { Read } from './reads.js';
 import { definitionOf, VIEWER_SETTING } from './schema.js';
+import { isLabeledValue } from './writes.js';
 import type { Labeled, Write } from './writes.js';
 
 interface Result {
@@ -86,11 +88,17 @@ export class Stage {
     readonly policy: Policy,
     readonly role: string,
   ) {
-    this.data = database({ pool: connection.pool, strict: policy.isStrict }).tables(tablesFor(policy) as never);
+    this.data = database({ pool: connection.pool, strict: policy.isStrict }).tables(
+      tablesFor(policy) as never,
+    );
   }
 
-  async create(): Promise<void> {
-    await this.connection.script(definitionOf(this.policy, this.role));
+  /** `plans` says which of its means the planner may use. */
+  async create(plans: Readonly<Record<string, boolean>>): Promise<void> {
+    const settings = Object.entries(plans).map(
+      ([plan, isOn]) => `set enable_${plan} = ${String(isOn)}`,
+    );
+    await this.connection.script([definitionOf(this.policy, this.role), ...settings].join(';'));
   }
 
   async load(world: World): Promise<void> {
@@ -105,9 +113,12 @@ export class Stage {
     // JSON would drop the zero of a numeric 1.0, which is another id.
     const exact = `jsonb_build_object('a', a::text, 'b', b::text, 'many', many::text[])`;
     const parts = this.policy.tables.map(
-      ({ name }) => `'${name}', (select coalesce(json_agg(to_jsonb(t) || ${exact} order by id), '[]') from ${name} t)`,
+      ({ name }) =>
+        `'${name}', (select coalesce(json_agg(to_jsonb(t) || ${exact} order by id), '[]') from ${name} t)`,
     );
-    const { rows } = await this.connection.query(`select json_build_object(${parts.join()})::text as world`);
+    const { rows } = await this.connection.query(
+      `select json_build_object(${parts.join()})::text as world`,
+    );
     return JSON.parse(String(rows[0]?.['world']), asText) as Record<string, Row[]>;
   }
 
@@ -130,26 +141,31 @@ export class Stage {
     return outcome;
   }
 
-  select(viewer: Clauses, { text, values }: Read): Promise<Outcome> {
+  #select(viewer: Clauses, { text, values }: Read): Promise<Outcome> {
     const { db } = this.data.as(labelFor(viewer));
     return this.#outcome(async () => ({ result: (await db.query(text, [...values])).rows }));
   }
 
-  view(viewer: Clauses, { text, values }: Read, lower: Clauses | undefined): Promise<Outcome> {
+  #view(viewer: Clauses, { text, values }: Read, lower: Clauses | undefined): Promise<Outcome> {
     const { view } = this.data.as(labelFor(viewer));
-    return this.#outcome(async () => ({ result: await view(text, values, lower ? { label: labelFor(lower) } : {}) }));
+    return this.#outcome(async () => ({
+      result: await view(text, values, lower ? { label: labelFor(lower) } : {}),
+    }));
   }
 
   async #operand(viewer: Clauses, value: Value | Labeled): Promise<unknown> {
-    if (value === null || typeof value === 'string' || !('kind' in value)) return value;
+    if (!isLabeledValue(value)) return value;
     if (value.kind === 'labeled') return label(labelFor(value.label), value.value);
     const { table, column, row } = value.cell;
     const { db } = this.data.as(labelFor(viewer));
-    const { rows } = await db.query<{ cell: unknown }>(`select ${column} as cell from ${table.name} where id = $1`, [row['id']]);
+    const { rows } = await db.query<{ cell: unknown }>(
+      `select ${column} as cell from ${table.name} where id = $1`,
+      [row['id']],
+    );
     return rows[0]?.cell;
   }
 
-  async write(viewer: Clauses, write: Write, end: 'commit' | 'rollback' = 'rollback'): Promise<Outcome> {
+  async #write(viewer: Clauses, write: Write, end: 'commit' | 'rollback'): Promise<Outcome> {
     const own = labelFor(viewer);
     const { db } = this.data.as(own, write.isPrivileged ? { privilege: privilege(own) } : {});
     const values: unknown[] = [];
@@ -157,14 +173,23 @@ export class Stage {
     return this.#transaction(end, () => db.query(write.text, values));
   }
 
+  run(viewer: Clauses, test: Case, end: 'commit' | 'rollback' = 'rollback'): Promise<Outcome> {
+    if (test.kind === 'write') return this.#write(viewer, test.statement, end);
+    return test.kind === 'view'
+      ? this.#view(viewer, test.statement, test.lower)
+      : this.#select(viewer, test.statement);
+  }
+
   underSecurity(viewer: Clauses, { text, values }: Read | Write): Promise<Outcome> {
     const { script, query } = this.connection;
     const plain = values.map((value) => {
-      if (value === null || typeof value === 'string' || !('kind' in value)) return value;
+      if (!isLabeledValue(value)) return value;
       return value.kind === 'labeled' ? value.value : value.cell.row[value.cell.column];
     });
     return this.#transaction('rollback', async () => {
-      await script(`set local ${VIEWER_SETTING} = '${JSON.stringify(alternativesOf(viewer))}'; set local role ${this.role}`);
+      await script(
+        `set local ${VIEWER_SETTING} = '${JSON.stringify(alternativesOf(viewer))}'; set local role ${this.role}`,
+      );
       const result = await query(text, plain);
       await script('reset role');
       return result;

@@ -11,12 +11,17 @@ export function twinOf(dice: Dice, model: Model, viewer: Clauses): World {
       if (isVisible && model.meets(viewer, table.labels[column], table, row)) return [];
       const showsNull = isVisible && table.nullIsPublic.includes(column);
       if (showsNull && row[column] === null) return [];
-      return [[column, dice.one(['0', '0', '1000000', '1000000', ...(showsNull ? [] : [null])])] as const];
+      return [
+        [column, dice.one(['0', '0', '1000000', '1000000', ...(showsNull ? [] : [null])])] as const,
+      ];
     });
-    const payload = isVisible ? {} : { n: dice.one(['0', '0', '1']), note: 'no number' };
+    const payload: Row = isVisible ? {} : { n: dice.one(['0', '0', '1']), note: 'no number' };
     return { ...row, ...payload, ...Object.fromEntries(secrets) };
   };
   return Object.fromEntries(
-    model.policy.tables.map((table) => [table.name, (model.world[table.name] ?? []).map((row) => changed(table, row))]),
+    model.policy.tables.map((table) => [
+      table.name,
+      (model.world[table.name] ?? []).map((row) => changed(table, row)),
+    ]),
   );
 }

@@ -3,7 +3,7 @@ import type { Dice } from '../dice.js';
 import { Writer } from './conditions.js';
 import type { Condition, Source } from './conditions.js';
 import type { Model } from './model.js';
-import { DEFAULTS, isSecret, SECRETS, typeOf } from './policy.js';
+import { COLUMNS, columnsOf, DEFAULTS, isSecret, SECRETS, typeOf } from './policy.js';
 import type { Clauses, Row, Secret, Table, Value } from './policy.js';
 import { Cell } from './reads.js';
 import { idFor, valueFor, viewerOf } from './rows.js';
@@ -12,6 +12,9 @@ import { idFor, valueFor, viewerOf } from './rows.js';
 export type Labeled =
   | { readonly kind: 'labeled'; readonly value: string; readonly label: Clauses }
   | { readonly kind: 'read'; readonly cell: Cell };
+
+export const isLabeledValue = (value: Value | Labeled): value is Labeled =>
+  typeof value === 'object' && value !== null && 'kind' in value;
 
 export type Given =
   | Labeled
@@ -42,6 +45,11 @@ export interface Write extends Change {
 /** Added to a large secret, it overflows. */
 const NEARLY_ALL = 2_147_483_000;
 
+export const writableIn = (model: Model, viewer: Clauses, table: Table): Row[] =>
+  model
+    .visible(viewer, table)
+    .filter((row) => model.meets(viewer, table.update, table, row, 'update'));
+
 class Writes {
   readonly writer: Writer<Labeled>;
   readonly source: Source;
@@ -66,13 +74,24 @@ class Writes {
     const cells = model
       .visible(viewer, table)
       .map((row) => new Cell(table, row, dice.chance(75) ? column : dice.one(SECRETS)))
-      .filter(({ row, column: own }) => row[own] !== null && model.meets(viewer, table.labels[own], table, row));
+      .filter(
+        ({ row, column: own }) =>
+          row[own] !== null && model.meets(viewer, table.labels[own], table, row),
+      );
     const labeled = (label: Clauses): Given => ({ kind: 'labeled', value: '7', label });
     return dice.run<Given>(
       [4, () => ({ kind: 'plain', value: this.#value(column) })],
       [2, () => labeled(viewer)],
       [1, () => labeled(viewerOf(dice, model.policy))],
-      [1, () => labeled([dice.some(6, () => viewerOf(dice, model.policy)).flat(2)].filter(({ length }) => length > 0))],
+      [
+        1,
+        () =>
+          labeled(
+            [dice.some(6, () => viewerOf(dice, model.policy)).flat(2)].filter(
+              ({ length }) => length > 0,
+            ),
+          ),
+      ],
       [cells.length > 0 ? 3 : 0, () => ({ kind: 'read', cell: dice.one(cells) })],
     );
   }
@@ -95,22 +114,55 @@ class Writes {
 
   #set(excluded: readonly string[] = []): [Givens, sql: string] {
     const { dice, table } = this;
-    const usual = ['a', 'a', 'b', 'b', 'many', 'flag', 'kind', 'rank', 'n', 'note', ...SECRETS, ...SECRETS];
-    const pool = [...usual, ...Object.keys(table.setBy), ...Object.keys(table.setBy)];
-    const columns = dice.some(dice.chance(60) ? 1 : 3, () => (excluded.length === 0 && dice.chance(4) ? 'id' : dice.one(pool)));
+    const rules = [
+      table.update,
+      ...Object.values({ ...table.labels }),
+      ...table.grants.map(({ to }) => to),
+    ];
+    const telling = [...rules.flatMap(columnsOf), ...Object.keys(table.setBy), ...SECRETS];
+    const pool = [...COLUMNS, ...telling, ...telling, ...SECRETS].filter(
+      (column) => column !== 'id' && column !== 'code',
+    );
+    const columns = dice.some(dice.chance(60) ? 1 : 3, () =>
+      excluded.length === 0 && dice.chance(4) ? 'id' : dice.one(pool),
+    );
     const given = (column: string): Given => {
       if (excluded.includes(column) && dice.chance(60)) return { kind: 'excluded' };
+      if (column !== 'id' && column !== 'note' && dice.chance(4)) return { kind: 'default' };
       if (!isSecret(column))
-        return dice.chance(12) ? { kind: 'column', column } : { kind: 'plain', value: this.#value(column) };
+        return dice.chance(12)
+          ? { kind: 'column', column }
+          : { kind: 'plain', value: this.#value(column) };
       if (dice.chance(65)) return this.#secret(column);
-      return { kind: 'column', column: dice.chance(60) ? column : dice.one(SECRETS), plus: dice.one([0, 1, NEARLY_ALL]) };
+      return {
+        kind: 'column',
+        column: dice.chance(60) ? column : dice.one(SECRETS),
+        plus: dice.one([0, 1, NEARLY_ALL]),
+      };
     };
     const set = Object.fromEntries(columns.map((column) => [column, given(column)]));
-    return [set, Object.entries(set).map(([column, own]) => `${column} = ${this.#sql(column, own)}`).join(', ')];
+    return [
+      set,
+      Object.entries(set)
+        .map(([column, own]) => `${column} = ${this.#sql(column, own)}`)
+        .join(', '),
+    ];
   }
 
-  #where(): Condition {
-    return this.dice.chance(55) ? this.writer.byKey(this.source) : this.writer.condition(this.source);
+  /** Its SQL is all that follows the table or the `set`. `keyword` brings in another table. */
+  #where(keyword: 'from' | 'using'): Condition {
+    const { dice, writer, source } = this;
+    const likely = writableIn(this.model, this.viewer, this.table).map(({ id }) => String(id));
+    const own = dice.chance(60) ? writer.byKey(source, likely) : writer.condition(source);
+    if (dice.chance(88)) return { ...own, sql: `where ${own.sql}` };
+    const other = writer.source();
+    const [[on, isLinked], where] = [writer.link(source, other), writer.condition(other, 0)];
+    return {
+      sql: `${keyword} ${other.table.name} ${other.alias} where ${own.sql} and ${on} and ${where.sql}`,
+      test: (row, sight) =>
+        own.test(row, sight) &&
+        sight(other.table, []).some((next) => isLinked(row, next) && where.test(next, sight)),
+    };
   }
 
   /** Of a few tries, mostly one that is in scope. */
@@ -122,10 +174,15 @@ class Writes {
       ...Object.fromEntries(columns.map((column) => [column, this.#value(column)])),
       id,
     }));
-    const row = tries.find((own) => model.meets(viewer, table.insert, table, own, 'update')) ?? dice.one(tries);
+    const row =
+      tries.find((own) => model.meets(viewer, table.insert, table, own, 'update')) ??
+      dice.one(tries);
     const given = (column: string): Given => {
-      if (column !== 'id' && dice.chance(column in table.setBy ? 35 : 3)) return { kind: 'default' };
-      return isSecret(column) ? this.#secret(column) : { kind: 'plain', value: row[column] ?? null };
+      if (column !== 'id' && dice.chance(column in table.setBy ? 35 : 3))
+        return { kind: 'default' };
+      return isSecret(column)
+        ? this.#secret(column)
+        : { kind: 'plain', value: row[column] ?? null };
     };
     return Object.fromEntries(columns.map((column) => [column, given(column)]));
   }
@@ -143,10 +200,19 @@ class Writes {
       ...this.#row(columns, first + index),
       note: { kind: 'plain', value: '2' } as const,
     })) as Givens[];
-    const spelt = proposed.map((row) => Object.entries(row).map(([column, given]) => [column, this.#sql(column, given)] as const));
-    const isSelect = proposed.flatMap(Object.values).every(({ kind: own }: Given) => own === 'plain') && dice.chance(25);
+    const spelt = proposed.map((row) =>
+      Object.entries(row).map(([column, given]) => [column, this.#sql(column, given)] as const),
+    );
+    const isSelect =
+      proposed.flatMap(Object.values).every(({ kind: own }: Given) => own === 'plain') &&
+      dice.chance(25);
     const rows = isSelect
-      ? spelt.map((row) => `select ${row.map(([column, sql]) => `${sql}::${typeOf(table, column)}`).join(', ')}`).join(' union all ')
+      ? spelt
+          .map(
+            (row) =>
+              `select ${row.map(([column, sql]) => `${sql}::${typeOf(table, column)}`).join(', ')}`,
+          )
+          .join(' union all ')
       : `values ${spelt.map((row) => `(${row.map(([, sql]) => sql).join(', ')})`).join(', ')}`;
     const start = `insert into ${table.name} as ${source.alias} (${columns.join(', ')}) ${rows}`;
     if (kind === 'insert') return [{ kind, proposed, set: {} }, start];
@@ -156,18 +222,18 @@ class Writes {
   }
 
   update(): [Change, sql: string] {
-    const [[set, sql], where] = [this.#set(), this.#where()];
+    const [[set, sql], where] = [this.#set(), this.#where('from')];
     return [
       { kind: 'update', proposed: [], set, where },
-      `update ${this.table.name} ${this.source.alias} set ${sql} where ${where.sql}`,
+      `update ${this.table.name} ${this.source.alias} set ${sql} ${where.sql}`,
     ];
   }
 
   delete(): [Change, sql: string] {
-    const where = this.#where();
+    const where = this.#where('using');
     return [
       { kind: 'delete', proposed: [], set: {}, where },
-      `delete from ${this.table.name} ${this.source.alias} where ${where.sql}`,
+      `delete from ${this.table.name} ${this.source.alias} ${where.sql}`,
     ];
   }
 }
@@ -181,8 +247,12 @@ export function writeOf(dice: Dice, model: Model, viewer: Clauses, table: Table)
     [2, () => writes.delete()],
   );
   const returning = dice.chance(55) ? ['id', 'note', ...SECRETS.filter(() => dice.chance(70))] : [];
-  const whole = returning.length > 0 ? `${sql} returning ${returning.join(', ')}` : sql;
-  const text = returning.length > 0 && dice.chance(15) ? `with w as (${whole}) select * from w` : whole;
+  const whole =
+    returning.length > 0
+      ? `${sql} returning ${returning.map((column) => `${writes.source.alias}.${column}`).join(', ')}`
+      : sql;
+  const text =
+    returning.length > 0 && dice.chance(15) ? `with w as (${whole}) select * from w` : whole;
   const { values, mayFail } = writes.writer;
-  return { ...change, table, text, values, returning, mayFail, isPrivileged: dice.chance(35) };
+  return { ...change, table, text, values, returning, mayFail, isPrivileged: dice.chance(45) };
 }
