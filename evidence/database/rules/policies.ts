@@ -16,6 +16,8 @@ class Author {
     readonly dice: Dice,
     readonly shapes: readonly Shape[],
     readonly hasUuids: boolean,
+    /** Most of its rules can then be met in one way only, for which the guard writes joins. */
+    readonly isSimple: boolean,
   ) {}
 
   #family(): string {
@@ -25,7 +27,10 @@ class Author {
   #owners(): Rule {
     const { dice } = this;
     const owner = (): [string, string] => [this.#family(), dice.one(['a', 'a', 'b', 'id', 'many'])];
-    return { kind: 'owners', owners: dice.chance(75) ? [owner()] : [owner(), owner()] };
+    return {
+      kind: 'owners',
+      owners: this.isSimple || dice.chance(75) ? [owner()] : [owner(), owner()],
+    };
   }
 
   #label(): Rule {
@@ -63,7 +68,7 @@ class Author {
     return { ...through, rule: this.rule(parent, depth - 1) };
   }
 
-  rule(shape: Shape, depth = 2): Rule {
+  rule(shape: Shape, depth = this.isSimple ? 1 : 2): Rule {
     const { dice } = this;
     const mixed = (kind: 'either' | 'both') => (): Rule => ({
       kind,
@@ -77,7 +82,7 @@ class Author {
       [4, () => ({ kind: 'sql', test: dice.one(['ranked', 'unranked', 'unblocked'] as const) })],
       [1, () => ({ kind: 'nobody' })],
       [20 * deeper, () => this.#through(shape, depth)],
-      [22 * deeper, mixed('either')],
+      [(this.isSimple ? 4 : 22) * deeper, mixed('either')],
       [10 * deeper, mixed('both')],
     );
   }
@@ -95,6 +100,15 @@ class Author {
     return this.dice.chance(30) ? { kind: 'both', parts: [rule, this.rule(shape, 0)] } : rule;
   }
 
+  /** Often it reads the column itself, and so may hold before an update but not after. */
+  setBy(shape: Shape, column: string): Rule {
+    const { dice } = this;
+    if (column === 'kind' && dice.chance(60)) return { kind: 'when', values: { kind: ['x', 'y'] } };
+    if (column in shape.types && dice.chance(60))
+      return { kind: 'owners', owners: [[this.#family(), column]] };
+    return dice.chance(20) ? PUBLIC : this.rule(shape, 1);
+  }
+
   grants(family: string): [table: string, Grant][] {
     const { dice } = this;
     const grant = (to: (shape: Shape) => Rule): [string, Grant] => {
@@ -110,8 +124,8 @@ class Author {
       return dice.chance(25) ? { kind: 'either', parts: [up, this.rule(shape, 0)] } : up;
     };
     const all = [
-      ...dice.some(2, () => grant((shape) => this.rule(shape, dice.below(2)))),
-      ...(dice.chance(40) ? dice.some(2, () => grant(step)) : []),
+      ...dice.some(this.isSimple ? 1 : 2, () => grant((shape) => this.rule(shape, dice.below(2)))),
+      ...(dice.chance(this.isSimple ? 15 : 40) ? dice.some(2, () => grant(step)) : []),
     ];
     this.families.push(family);
     return all;
@@ -138,7 +152,7 @@ function shapesOf(dice: Dice, hasUuids: boolean): Shape[] {
 export function policyOf(dice: Dice): Policy {
   const hasUuids = dice.chance(25);
   const shapes = shapesOf(dice, hasUuids);
-  const author = new Author(dice, shapes, hasUuids);
+  const author = new Author(dice, shapes, hasUuids, dice.chance(45));
   const families = GRANTED.slice(0, dice.chance(10) ? 0 : 1 + dice.below(3));
   const grants: [string, Grant][] = [];
   const grantNext = (): void => {
@@ -172,16 +186,14 @@ export function policyOf(dice: Dice): Policy {
       shape.read !== PUBLIC && dice.chance(25) ? shape.read : author.rule(shape);
     const pin = label();
     const guarded = dice.chance(45)
-      ? dice.some(2, () => dice.one(['a', 'b', 'kind', 'n', 'n', 'pin']))
+      ? dice.some(2, () => dice.one(['a', 'b', 'kind', 'kind', 'n', 'pin']))
       : [];
     return {
       ...shape,
       insert: write(),
       delete: write(),
       labels: { pin, balance: dice.chance(25) ? pin : label() },
-      setBy: Object.fromEntries(
-        guarded.map((column) => [column, dice.chance(20) ? PUBLIC : author.rule(shape, 1)]),
-      ),
+      setBy: Object.fromEntries(guarded.map((column) => [column, author.setBy(shape, column)])),
       nullIsPublic: SECRETS.filter(() => dice.chance(25)),
     };
   });

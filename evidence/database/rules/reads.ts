@@ -196,7 +196,9 @@ export function censusOf(dice: Dice, policy: Policy, table: Table): Read {
   const writer = new Writer(dice, policy);
   const source = writer.source(table);
   const ids = Array.from({ length: 9 }, (_, index) => idFor(policy, table, 'id', index));
-  const sql = dice.chance(50) ? 'true' : `${source.alias}.id = any(${writer.parameter(ids)})`;
+  const all = dice.chance(50) ? 'true' : `${source.alias}.id = any(${writer.parameter(ids)})`;
+  // It holds in each row that the viewer may see, and fails in the others of the second database.
+  const sql = dice.chance(40) ? `${all} and ${source.alias}.note::int > 0` : all;
   const query = listed(
     'all cells',
     scanOf(writer, source, { sql, test: () => true }, [...SECRETS]),

@@ -119,7 +119,12 @@ class Writes {
       ...Object.values({ ...table.labels }),
       ...table.grants.map(({ to }) => to),
     ];
-    const telling = [...rules.flatMap(columnsOf), ...Object.keys(table.setBy), ...SECRETS];
+    const telling = [
+      ...rules.flatMap(columnsOf),
+      ...Object.keys(table.setBy),
+      ...Object.keys(table.setBy),
+      ...SECRETS,
+    ];
     const pool = [...COLUMNS, ...telling, ...telling, ...SECRETS].filter(
       (column) => column !== 'id' && column !== 'code',
     );
