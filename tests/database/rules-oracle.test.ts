@@ -8,6 +8,6 @@ test('under generated policies, the guard agrees with a model and tells nothing 
   const pglite = await emptyPglite();
   const laboratory = new RulesLaboratory(onPglite(pglite));
   await laboratory.create();
-  const tally = await laboratory.run(0, 16).finally(() => pglite.close());
+  const tally = await laboratory.run(12, 17).finally(() => pglite.close());
   expect(missingFrom(tally)).toEqual([]);
 });

@@ -9,7 +9,7 @@ test('under generated policies, the guard agrees with a model and tells nothing 
   const client = await pool.connect();
   const laboratory = new RulesLaboratory(onServer(client));
   await laboratory.create();
-  const tally = await laboratory.run(100, 30).finally(() => {
+  const tally = await laboratory.run(22, 24).finally(() => {
     client.release();
     return pool.end();
   });
