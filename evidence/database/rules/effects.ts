@@ -174,6 +174,15 @@ export class Effect {
         this.notes.add('a repeated value');
       else this.refusals.add('setBy');
     }
+    const isMovedOut = (rule: Rule): boolean =>
+      partsOf(rule).some(
+        (part) =>
+          (part.kind === 'owners' || part.kind === 'through') &&
+          columnsOf(part).some((column) => column in set),
+      ) &&
+      this.#meets(rule, before) &&
+      !this.#meets(rule, after);
+    if (Object.values(table.setBy).some(isMovedOut)) this.refusals.add('setBy');
     for (const column of SECRETS) {
       const given = set[column] ?? { kind: 'column', column };
       if (isLabeled(given)) this.#land(given, column, after);
