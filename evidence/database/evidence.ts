@@ -49,8 +49,12 @@ export class Laboratory {
       query,
       connect: () => Promise.resolve({ query, release: () => undefined }),
     } as unknown as pg.Pool;
+    // Row-level security skips a row that it may not write.
     for (const schema of SCHEMAS)
-      this.#guarded.set(schema, database({ pool }).tables(policyOf(schema) as never));
+      this.#guarded.set(
+        schema,
+        database({ pool, strict: false }).tables(policyOf(schema) as never),
+      );
   }
 
   async #sql(text: string, values: unknown[] = []): Promise<Row[]> {
