@@ -21,7 +21,6 @@ import {
   sublink,
   target,
   toNode,
-  unabridged,
 } from './parse/nodes.js';
 import type { Condition } from './parse/nodes.js';
 import { fixed } from './planning.js';
@@ -321,9 +320,7 @@ export function meets(
     mayJoin: way.mayJoin === true && !hasChoice(rule),
     isDownward: way.isDownward === true && !(way.mayJoin && isChain(grants, rule)),
   };
-  const all = allOf(
+  return allOf(
     alternativesOf(planning, reader).map((one) => new Meeting(planning, one).rule(rule, row, own)),
   );
-  // A lock skips a row that its own statement has changed. So all are taken before the first change.
-  return way.locks && way.isDownward && typeof all !== 'boolean' ? unabridged(all) : all;
 }

@@ -418,6 +418,21 @@ describe('a write', () => {
     expect(await asAda('delete from members where project = 1')).toBe(2);
   });
 
+  test('of several rows finds its grants first, though the first row needs none', async () => {
+    const members = {
+      ...policy.members,
+      columns: {},
+      write: Public,
+      setBy: { role: ownedBy({ admin: 'project' }) },
+    };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ ...policy, members })
+        .as(ada),
+    );
+    expect(await sql(`update members set role = 'admin' where project = 1`)).toBe(2);
+  });
+
   test('that is an upsert may change the row that allows it', async () => {
     const text = `insert into members values (1, 'ada', 'admin'), (1, 'cy', 'admin'), (1, 'bo', '')
       on conflict ("user", project) do update set role = excluded.role`;

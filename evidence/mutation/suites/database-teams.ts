@@ -44,7 +44,7 @@ export default [
         'this.#typeOf(arms, id.type)',
         'this.#typeOf(arms)',
       ],
-      ['one alternative of a viewer is enough', 'const all = allOf(', 'const all = oneOf('],
+      ['one alternative of a viewer is enough', 'allOf(alternativesOf(', 'oneOf(alternativesOf('],
       ['a grant is not locked', 'const isLocked = way.locks &&', 'const isLocked = false &&'],
     ],
   ),

@@ -222,15 +222,3 @@ export const not = (condition: Condition): Condition =>
   typeof condition === 'boolean'
     ? !condition
     : { BoolExpr: { boolop: 'NOT_EXPR', args: [condition] } };
-
-/** The same condition, of which the server evaluates every part. */
-export function unabridged(condition: Node): Node {
-  const { boolop = 'NOT_EXPR', args = [] } = bodyOf(condition, 'BoolExpr') ?? {};
-  if (boolop === 'NOT_EXPR') return isTrue(condition);
-  return {
-    MinMaxExpr: {
-      op: boolop === 'OR_EXPR' ? 'IS_GREATEST' : 'IS_LEAST',
-      args: args.map(unabridged),
-    },
-  };
-}

@@ -1,5 +1,5 @@
-// An upsert checks grants at a conflict, and again in `returning`. A lock skips a row that its own
-// statement has changed, so they are found and locked once, in a `with`, before the first change.
+// A lock skips a row that its own statement has changed. So a write that may change the grants which
+// allow it finds and locks them once, in a `with`, before its first change.
 import type { Node, SelectStmt, WithClause } from 'libpg-query';
 import {
   binary,
@@ -32,6 +32,10 @@ export class SharedGrants {
     this.#queries.set(name, ids);
     return rowsOf(name);
   };
+
+  get isEmpty(): boolean {
+    return this.#queries.size === 0;
+  }
 
   /** The same condition, which first reads all that has been shared to its end. */
   foundBefore(condition: Condition): Condition {

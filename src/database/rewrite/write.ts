@@ -47,6 +47,7 @@ function lastCondition(
   write: Change,
   way: Way,
   first: readonly Check[],
+  shared: SharedGrants,
 ): ((isMatched: Condition) => Node) | undefined {
   const { table, alias } = write.target;
   const [scope, { isStrict }] = [scopeOf(write), planning.catalog.policy];
@@ -61,18 +62,17 @@ function lastCondition(
     isStrict || isAllowed === true
       ? []
       : [[isTrue(toNode(isAllowed), false), boolean(false)] as const];
-  if (open.length + skipped.length === 0) return undefined;
+  if (open.length + skipped.length === 0 && shared.isEmpty) return undefined;
   const refusals = open.map(
     ({ holds, error }) => [isTrue(toNode(holds), false), planning.raise(error)] as const,
   );
   const ifMatched = (isMatched: Condition, verdict: Node): Branch => [toNode(isMatched), verdict];
   // Only a matched row may take a lock.
-  if (way.locks ?? way.isFew)
-    return (isMatched) =>
-      cases(
-        [ifMatched(isMatched, cases([...skipped, ...refusals], boolean(true)))],
-        boolean(false),
-      );
+  if (way.locks ?? way.isFew) {
+    const branches = [...skipped, ...refusals];
+    const verdict = shared.foundBefore(branches.length === 0 || cases(branches, boolean(true)));
+    return (isMatched) => cases([ifMatched(isMatched, toNode(verdict))], boolean(false));
+  }
   // Here the caller's conditions are evaluated again only to refuse.
   const passes: Branch = [toNode(allOf(open.map(({ holds }) => holds))), boolean(true)];
   const [, lastRefusal] = refusals.pop() as Branch;
@@ -81,16 +81,17 @@ function lastCondition(
 }
 
 export function change(rewriting: Rewriting, write: Change, placement: Placement): Node {
-  const start = { withClause: withClause(rewriting, write.with), relation: write.target.node };
-  const way = wayOfWrite(rewriting.planning, write);
+  const [own, shared] = [withClause(rewriting, write.with), new SharedGrants(rewriting.planning)];
+  const way = { ...wayOfWrite(rewriting.planning, write), share: shared.share };
   const set = write.kind === 'update' ? setClause(rewriting, write, way) : undefined;
   const { fromClause, whereClause } = rowsOf(rewriting, {
     ...write,
-    last: lastCondition(rewriting, write, way, set?.first ?? []),
+    last: lastCondition(rewriting, write, way, set?.first ?? [], shared),
   });
   const check = !set || allOf([set.check, enforce(rewriting.planning, set.afterwards)]);
   const rest = {
-    ...start,
+    withClause: shared.addedTo(own),
+    relation: write.target.node,
     whereClause,
     returningClause: returning(rewriting, write, check, placement),
   };

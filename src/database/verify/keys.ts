@@ -1,6 +1,6 @@
 // The foreign keys and the indexes that grants and parents need.
 import type { Catalog } from '../catalog/catalog.js';
-import { grantsBehind } from '../policy/families.js';
+import { grantsBehind, waysOf } from '../policy/families.js';
 import { ownersIn, rulesOf } from '../policy/policy.js';
 import type { Column, Grant, Rule, Table } from '../policy/policy.js';
 import type { Finding } from './findings.js';
@@ -49,10 +49,13 @@ export function missingKeys(catalog: Catalog, table: Table, items: readonly Item
   // A delete that waits for a member's write does not see a second row that this adds for them.
   const repeatable = own
     .filter((grant) => !grant.isThrough && grantsBehind(grants, table.insert).has(grant))
-    .flatMap((grant) =>
-      holdersIn(grant).filter(({ name }) =>
-        live.keys.every((key) => key.some((part) => part !== name && part !== grant.id.name)),
-      ),
+    .flatMap(({ id, to }) =>
+      waysOf(to).flatMap((way) => {
+        const holders = way.flatMap(ownersIn).map(({ column }) => column);
+        const names = [id, ...holders].map(({ name }) => name);
+        const isUnique = live.keys.some((key) => key.every((part) => names.includes(part)));
+        return isUnique ? [] : holders.filter((column) => column !== id);
+      }),
     );
 
   return [
