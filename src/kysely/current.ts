@@ -4,13 +4,20 @@ import { Kysely } from 'kysely';
 type Db = Kysely<unknown>;
 
 /** These run no query, so they need no viewer. */
-const UNBOUND = ['fn', 'dynamic', 'case', 'isTransaction', 'destroy', Symbol.asyncDispose];
+const UNBOUND: readonly PropertyKey[] = [
+  'fn',
+  'dynamic',
+  'case',
+  'isTransaction',
+  'destroy',
+  Symbol.asyncDispose,
+];
 
 export function following(now: () => Db, unscoped: Db): Db {
   const current = Object.create(Kysely.prototype) as Db;
   for (const level of [Object.getPrototypeOf(Kysely.prototype) as object, Kysely.prototype]) {
     for (const key of Reflect.ownKeys(level).filter((name) => name !== 'constructor')) {
-      const dbOf = UNBOUND.includes(key as string) ? () => unscoped : now;
+      const dbOf = UNBOUND.includes(key) ? () => unscoped : now;
       const member: unknown = Reflect.getOwnPropertyDescriptor(level, key)?.value;
       const own: PropertyDescriptor =
         typeof member === 'function'

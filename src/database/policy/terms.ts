@@ -124,7 +124,7 @@ function textOf(value: unknown): string | null {
   if (value === null) return null;
   const isPlain = /^(string|boolean|bigint)$/.test(typeof value) || Number.isFinite(value);
   return isPlain
-    ? (value as string).toString()
+    ? (value as NonNullable<Value>).toString()
     : expected('a string, a number, a boolean or null in when', value);
 }
 

@@ -72,7 +72,7 @@ export function guarded<Db>(guard: Guard, adapter: Adapter<Db>): object {
 
   function elevated(name: unknown, given: unknown): (...args: unknown[]) => Promise<unknown> {
     if (typeof name !== 'string' || name === '') expected('a name for the audit', name);
-    const work = callback(given) as (...args: unknown[]) => unknown;
+    const work = callback(given);
     return (...args) => {
       audit(ordinaryFiber('elevated'), 'release', NOBODY, BOTTOM, 'elevated', name);
       const elevation = { name, isOver: false };
