@@ -1,6 +1,6 @@
 // Memberships, parent rows and flags, as scopes and as labels.
-import { describe, expect, test } from 'vitest';
-import { anyOf, flowsTo, join, label, labelOf, principal, Public, tag } from 'typed-ifc';
+import { describe, expect, test, vi } from 'vitest';
+import { anyOf, dynamic, flowsTo, join, label, labelOf, principal, Public, tag } from 'typed-ifc';
 import type { Labeled } from 'typed-ifc';
 import { both, database, either, Nobody, ownedBy, through, when } from 'typed-ifc/pg';
 import { sealer } from 'typed-ifc/sealed';
@@ -117,6 +117,52 @@ describe('a scope', () => {
     ]).toEqual([[6], []]);
   });
 
+  test('goes along a tree only where the step’s condition holds', async () => {
+    await pglite.exec(`create table folders (id int primary key, parent int, owner text, inherits boolean);
+      insert into folders values (1, null, 'ada', true), (2, 1, null, true), (3, 1, null, false)`);
+    const to = either(
+      ownedBy({ user: 'owner' }),
+      both(ownedBy({ folder: 'parent' }), when({ inherits: true })),
+    );
+    const folders = {
+      ...open,
+      read: ownedBy({ folder: 'id' }),
+      grants: { folder: { id: 'id', to } },
+    } as const;
+    const sql = sqlOf(database({ pool: pglite }).tables({ folders }).as(ada));
+    expect([
+      await sql('select id from folders order by id'),
+      await sql('select id from folders where id = 3'),
+    ]).toEqual([[1, 2], []]);
+  });
+
+  test('through two parents means the update of the upper one in a write', async () => {
+    const [inProject, inChat] = [through('project', 'projects'), through('chat', 'chats')];
+    const own = database({ pool: pglite }).tables({
+      ...policy,
+      chats: { ...open, read: inProject, write: inProject },
+      messages: { ...open, read: inChat, write: inChat },
+    });
+    expect(await sqlOf(own.as(cy))('delete from messages where id = 1')).toBe(
+      'delete (messages) refused',
+    );
+  });
+
+  test('is decided at its own table if the order of the rows could fail', async () => {
+    const spy = vi.spyOn(pglite, 'query');
+    const isJoined = async (key: string) => {
+      await asCy(`select id from messages where chat = 9 order by ${key}`);
+      return !spy.mock.lastCall?.[0].includes('is true) and');
+    };
+    expect([await isJoined('author'), await isJoined('author::int')]).toEqual([true, false]);
+    spy.mockRestore();
+  });
+
+  test('keeps a hidden row from deciding whether a joined table is read', async () => {
+    const text = `update messages m set text = '' from users u where m.id = 2 and m.author = $1 and u.name::int = 1`;
+    expect(await asCy(text, 'bo')).toEqual(await asCy(text, 'ada'));
+  });
+
   test('goes up a tree from an id of another type, and compares it as text', async () => {
     await pglite.exec(`create table folders (id int primary key, parent int, owner text);
       create table files (id int primary key, name text, big bigint, code uuid);
@@ -138,7 +184,7 @@ describe('a scope', () => {
     await pglite.exec(`create table passes (name text, amount numeric, "user" text);
       create table rooms (id int primary key, name text, names text[], amount numeric);
       insert into passes values ('', 1.0, 'ada'); insert into rooms values (1, '', '{""}', 1.00)`);
-    const to = ownedBy({ user: 'user' });
+    const to = either(ownedBy({ user: 'user' }), when({ user: 'all' }));
     for (const [id, column] of [
       ['name', 'name'],
       ['name', 'names'],
@@ -171,14 +217,17 @@ describe('a scope', () => {
       create table things (id int, code int references boxes (code));
       insert into boxes values (1, 2, 'ada'), (2, 1, 'bo'); insert into things values (1, 1), (2, 2)`);
     const keyed = database({ pool: pglite }).tables({
-      boxes: { ...open, read: ownedBy({ user: 'owner' }) },
+      boxes: { ...open, read: ownedBy({ user: 'owner' }), write: ownedBy({ user: 'owner' }) },
       things: {
         ...open,
         read: through('code', 'boxes'),
-        write: through('id', 'boxes', ownedBy({ user: 'owner' })),
+        write: through('id', 'boxes'),
       },
     });
     expect(await sqlOf(keyed.as(ada))('select id from things')).toEqual([2]);
+    expect(await sqlOf(keyed.as(ada))('insert into things values (2, 2)')).toBe(
+      'insert (things) refused',
+    );
   });
 });
 
@@ -196,6 +245,16 @@ describe('a granted cell', () => {
   test('keeps its own label for one who lacks the grant, or holds it directly', async () => {
     const all = [data.as(bo), data.as(join(ada, project(1))), { db: data.unscoped }];
     for (const handles of all) expect(await sqlOf(handles)(budget)).toEqual(['project:1: 100']);
+  });
+
+  test('has the label of its own row, whatever else the viewer holds', async () => {
+    const note = 'select note from members where project = 1 limit 1';
+    expect(await sqlOf(data.as(join(cy, project(2))))(note)).toEqual([
+      '(project:1 | user:cy): null',
+    ]);
+    expect(await sqlOf(data.as(staff))('select summary from chats where id = 1')).toEqual([
+      'project:1: "of 1"',
+    ]);
   });
 
   test('keeps its label in JSON and in a union', async () => {
@@ -347,6 +406,29 @@ describe('a write', () => {
     const text = `insert into members values (1, $1, '', 'hi') returning note`;
     expect(await sqlOf(joining.as(bo))(text, 'di')).toEqual(['project:1: "hi"']);
     expect(await sqlOf(joining.as(bo))(text, 'bo')).toEqual(['(project:1 | user:bo): "hi"']);
+  });
+
+  test('counts its own grant only for the id that it grants', async () => {
+    const grants = { project: { id: 'id', to: ownedBy({ user: 'title' }) } } as const;
+    const own = database({ pool: pglite }).tables({
+      ...policy,
+      chats: { ...policy.chats, write: Public, grants },
+    });
+    expect(
+      await sqlOf(own.as(bo))(`insert into chats values (9, 1, 'bo') returning summary`),
+    ).toEqual(['project:1: null']);
+  });
+
+  test('of a value must fit each part of an either', async () => {
+    const columns = { summary: either(ownedBy({ project: 'project' }), staff) };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ ...policy, chats: { ...policy.chats, columns } })
+        .as(ada),
+    );
+    const text = 'update chats set summary = $1 where id = 1';
+    expect(await sql(text, label(project(1), ''))).toBe('write (chats.summary) refused');
+    expect(await sql(text, label(anyOf(project(1), dynamic(staff)), ''))).toBe(1);
   });
 
   test('counts a chain of its own grants there too', async () => {
@@ -507,6 +589,15 @@ describe('a write', () => {
     const text = 'update chats set summary = $1 where id = 1 returning summary';
     expect(await sql(text, label(staff, ''))).toEqual(['project:1 & staff: ""']);
     expect(await sql(text, label(tag('hr'), ''))).toBe('write (chats.summary) refused');
+    const own = database({ pool: pglite }).tables({
+      ...policy,
+      chats: { ...policy.chats, columns },
+    });
+    const value = await cell(own.as(join(ada, staff)), 'select summary from chats where id = 1');
+    expect([flowsTo(labelOf(value), join(ada, staff)), flowsTo(labelOf(value), ada)]).toEqual([
+      true,
+      false,
+    ]);
   });
 });
 

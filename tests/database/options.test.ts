@@ -95,6 +95,22 @@ describe('setBy', () => {
     );
   });
 
+  test('refuses before the set is evaluated, also beside a public column and in an upsert', async () => {
+    await pglite.exec('alter table projects add tier int');
+    const projects = { ...policy.projects, setBy: { budget: staff, tier: staff } };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ ...policy, projects })
+        .as(ada),
+    );
+    const overflow = 'budget = projects.budget + 2147483600';
+    for (const text of [
+      `update projects set ${overflow}, tier = tier where id = 1`,
+      `insert into projects (id) values (1) on conflict (id) do update set ${overflow}`,
+    ])
+      expect(await sql(text)).toBe('write (projects.budget) refused');
+  });
+
   test('lets an insert leave the column to its default', async () => {
     await pglite.exec(`delete from users where id = 'ada'`);
     expect(await asAda(`insert into users (id, role) values ('ada', 'user')`)).toBe(
@@ -195,6 +211,13 @@ describe('a lookup with a label', () => {
     ]).toEqual(['query (users.email) refused', 'query (users.email) refused', 0]);
   });
 
+  test('is needed for a labeled value', async () => {
+    const listed = database({ pool: pglite }).tables({
+      users: { ...policy.users, lookup: ['email'] },
+    });
+    expect(await sqlOf(listed.as(ada))(find, label(ada, ''))).toBe('query refused');
+  });
+
   test('serves its holders and unscoped, also with a labeled value, and audits both', async () => {
     expect(await sqlOf({ db: data.unscoped })(find, 'ada@secret')).toEqual(['ada']);
     audited.length = 0;
@@ -218,6 +241,16 @@ describe('nullIsPublic', () => {
     expect(await guest(`select id from users where coalesce(hash, '') = ''`)).toBe(
       'query (users.hash) refused',
     );
+  });
+
+  test('lets a row change hands while the cell is null', async () => {
+    const users = { ...policy.users, columns: { hash: ownedBy({ user: 'id' }) }, write: Public };
+    const sql = sqlOf(database({ pool: pglite }).tables({ users }).as(ada));
+    const text = `update users set id = id || '2' where id = $1`;
+    expect([await sql(text, 'bo'), await sql(text, 'cy')]).toEqual([
+      1,
+      'relabel (users.hash) refused',
+    ]);
   });
 
   test('takes no null from a secret whose nulls are secret', async () => {

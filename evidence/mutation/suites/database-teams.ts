@@ -4,7 +4,7 @@ import { guardSuite } from '../guard.js';
 export default [
   guardSuite(
     'database/meets.ts',
-    ['grants', 'policies'],
+    ['grants'],
     [
       ['a when always holds', '!(rule.isSql && way.isForGood) && rule.sql(row.sql)', 'true'],
       ['SQL is true for good', '!(rule.isSql && way.isForGood) &&', ''],
@@ -55,7 +55,7 @@ export default [
       ['an empty id matches', 'if (!mayBeEmpty(a.type) || !mayBeEmpty(b.type))', 'if (true)'],
       ['an empty id is among those held', '!mayBeEmpty(type) ||', 'true ||'],
       ['equal values match', 'if (!isExact(a) || !isExact(b)) return false;', ''],
-      ['an id of a label is cast', 'fits(id, type.kind) &&', ''],
+      ['an id of a label is cast', 'fits(id, type.kind)', 'true'],
     ],
   ),
   guardSuite(
@@ -127,7 +127,7 @@ export default [
   ),
   guardSuite(
     'database/policy/parents.ts',
-    ['grants', 'policies'],
+    ['grants'],
     [
       ['a write goes through the parent’s read', "differs(through) ? given : 'read'", "'read'"],
       ['a write goes through a grandparent’s read', '|| differs(read)', ''],
