@@ -64,10 +64,13 @@ export async function ruleRows(): Promise<Row[]> {
   await pool.query(`set statement_timeout = '5s'`);
 
   const rows: Row[] = [];
-  for (const [shape, { policy, table, parent, target, filters }] of Object.entries(SHAPES)) {
+  for (const [shape, { policy, table, parent, target, filters, ...rest }] of Object.entries(
+    SHAPES,
+  )) {
     const data = database({ pool }).tables(policy as typeof SHAPES.either.policy);
     for (const [count, userOf] of Object.entries(USERS)) {
       for (const [name, [text, values]] of Object.entries(worksOn(table, parent))) {
+        if ('only' in rest && rest.only !== name) continue;
         const handles = (turn: number) => data.as(principal('user', userOf(turn)));
         const bare = text.replace(/( where true)? FILTER/, '');
         const guard = (turn: number): Promise<pg.QueryResult<object>> =>

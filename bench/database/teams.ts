@@ -39,8 +39,10 @@ const [member, inBoard, inChat] = [
 ];
 const [me, inFolder] = [ownedBy({ user: 'user' }), ownedBy({ folder: 'folder' })];
 
+const membership = { id: 'project', to: me } as const;
+
 const parents = {
-  members: { ...open, read: member, write: member, grants: { project: { id: 'project', to: me } } },
+  members: { ...open, read: member, write: member, grants: { project: membership } },
   boards: { ...open, read: member, write: member },
   chats: { ...open, read: inBoard, write: inBoard },
   messages: { ...open, columns: { text: inChat }, read: inChat, write: inChat },
@@ -86,6 +88,18 @@ export const SHAPES = {
       `t.chat = any (array(${MINE}))`,
       stepwise(''),
     ],
+  },
+  'a write scope that is not the read scope': {
+    policy: {
+      ...parents,
+      members: { ...parents.members, grants: { project: membership, editor: membership } },
+      boards: { ...open, read: member, write: ownedBy({ editor: 'project' }) },
+    },
+    table: 'messages',
+    parent: 'chat',
+    target: 1.3,
+    only: 'an update',
+    filters: [`t.chat in (${MINE})`, stepwise('')],
   },
   either: {
     policy: { ...parents, chats: { ...open, read: orPublished, write: orPublished } },

@@ -3,7 +3,7 @@ import { BOTTOM, conjoin, flows, formula } from '../../runtime/labels/formula.js
 import type { Clause, Formula } from '../../runtime/labels/formula.js';
 import { clausesOf, ofClause } from '../../runtime/labels/groups.js';
 import { disjoin } from '../../runtime/labels/principal.js';
-import { itemsOf } from '../../runtime/labels/set.js';
+import { itemsOf, union } from '../../runtime/labels/set.js';
 import { familiesIn, familyIn, grantsBehind } from './families.js';
 import { labelFrom, NOBODY } from './owners.js';
 import type { Ids } from './owners.js';
@@ -45,12 +45,17 @@ export function partsThatCount({ grants }: Policy, rule: Rule): (viewer: Formula
   };
 }
 
+const isOneName = (label: Formula): label is Formula & { readonly names: Clause } =>
+  !label.groups && label.names?.size === 1;
+
 /**
  * The label for a viewer who holds it by grants. It still flows to where it came from, and it flows
  * to the viewer with no database at hand. What they hold directly stays needed.
  */
 export function heldByGrant(label: Formula, viewer: Formula, parts: Formula): Formula {
   if (flows(label, viewer)) return label;
+  // The usual case, in a fraction of the time.
+  if (isOneName(label) && isOneName(parts)) return ofClause(union(label.names, parts.names));
   const { names, groups } = clausesOf(label)
     .map(ofClause)
     .map((clause) => (flows(clause, viewer) ? clause : disjoin(clause, parts)))
