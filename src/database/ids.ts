@@ -12,6 +12,7 @@ import {
   NULL,
   reference,
   select,
+  strings,
   sublink,
   target,
   text,
@@ -51,6 +52,12 @@ export function ownerType(planning: Planning, column: Column): OwnerType {
   if (type && !type.isGenerated) return type;
   planning.guessed.add(column.title);
   return TEXT_ID;
+}
+
+/** A new value, to be compared as it will be in its column. Under another collation, 'ADA' could pass for 'ada'. */
+export function collated({ catalog }: Planning, arg: Node, column: Column): Node {
+  const name = catalog.typeOf(column)?.collate;
+  return name ? { CollateClause: { arg, collname: strings(...name) } } : arg;
 }
 
 /** An id in SQL, or an array of ids. */

@@ -521,6 +521,38 @@ describe('a write', () => {
     expect(await asAda(text)).toBe(3);
   });
 
+  test('is checked under the collation of its column, and not of its value', async () => {
+    await pglite.exec(
+      `alter table chats alter title type text collate "C", add mark text collate pg_c_utf8`,
+    );
+    const isPlain = when(`lower(title) <> 'É' and lower(mark) <> 'é'`);
+    const chats = { ...open, write: both(ownedBy({ project: 'project' }), isPlain) };
+    const sql = sqlOf(
+      database({ pool: pglite })
+        .tables({ ...policy, chats })
+        .as(ada),
+    );
+    const insert = 'insert into chats (id, project, title, mark) values (9, 1, $1, $2)';
+    expect([
+      await sql(insert, 'É', ''),
+      await sql(insert, '', 'É'),
+      await sql(insert, '', ''),
+    ]).toEqual(['insert (chats) refused', 'insert (chats) refused', 1]);
+    expect(await sql(`update chats set mark = 'É' collate "C" where id = 9`)).toBe(
+      'update (chats) refused',
+    );
+  });
+
+  test('is refused if a when reads a generated column', async () => {
+    await pglite.exec(
+      `alter table chats drop published, add published boolean generated always as (title = 'open') stored`,
+    );
+    const { db } = database({ pool: pglite }).tables(policy).as(ada);
+    await expect(db.query(`update chats set title = 'open' where id = 1`)).rejects.toThrow(
+      /generated: chats\.published/,
+    );
+  });
+
   test('that flips a when relabels its cells', async () => {
     const publish = 'update chats set published = true where id = 1';
     expect(await asAda(publish)).toBe('relabel (chats.summary) refused');

@@ -197,6 +197,8 @@ export default [
     ['options', 'grants'],
     [
       ['a column that is not yet seen gets new readers', 'unseen ? [unseen] : []', '[]'],
+      ['a new value keeps its own collation', 'collated(planning, given, column)', 'given'],
+      ['a when may be generated', "if ('sql' in leaf)", 'if (false)'],
       ['a secret may be repeated', '!isSecret(column) && set.some', 'set.some'],
       ['any value is a repeat', '&& areKept(all)', ''],
       [
@@ -231,6 +233,11 @@ export default [
         'a value that is dropped is taken as stored',
         "this.insert.node.override === 'OVERRIDING_USER_VALUE'",
         'false',
+      ],
+      [
+        'a given value has the default collation',
+        'collated(planning, sql(column), column)',
+        'sql(column)',
       ],
       ['the first row speaks for all', 'second ||', ''],
       [

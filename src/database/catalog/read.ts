@@ -19,6 +19,8 @@ export interface LiveType extends IdType {
   readonly isTame: boolean;
   /** Zero for the default collation, or none. */
   readonly collation: number;
+  /** The schema and the name of its collation, if it has one. */
+  readonly collate?: readonly string[];
   /** Whether its collation takes only equal text for equal. */
   readonly isDeterministic: boolean;
 }
@@ -115,6 +117,7 @@ const COLUMNS = `columns as (
     'isTame', case when item.oid = own.oid and brackets = '' then own.typtype <> 'c' and own.oid <> 'json'::regtype
       else item.typcategory in ('B', 'D', 'E', 'I', 'N', 'S', 'T') or item.typname in ('uuid', 'bytea', 'jsonb') end,
     'collation', case when collname <> 'default' then attcollation::int8 else 0 end,
+    'collate', (select json_build_array(nspname, collname) from pg_catalog.pg_namespace where oid = collnamespace),
     'isDeterministic', coalesce(collisdeterministic, true)) order by attnum) as list
   from (select distinct on (attrelid, attnum) * from layers order by attrelid, attnum, depth desc) as lowest
   join pg_catalog.pg_type own on own.oid = type

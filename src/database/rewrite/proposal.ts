@@ -5,7 +5,7 @@ import type { Formula } from '../../runtime/labels/formula.js';
 import { WRITTEN } from '../check/write.js';
 import { labelIn } from '../flows.js';
 import type { Place } from '../flows.js';
-import { asText, ownerType, rowOf } from '../ids.js';
+import { asText, collated, ownerType, rowOf } from '../ids.js';
 import type { Row } from '../ids.js';
 import type { Way } from '../meets.js';
 import { allOf, bodyOf, cases, cast, isSame, list, not, oneOf, toNode } from '../parse/nodes.js';
@@ -131,7 +131,7 @@ export class Proposal {
         this.#typed(this.#valueOf(values, column) as Expression, column),
         parseType(ownerType(planning, column).sized),
       );
-    return { key: `given to ${alias}`, sql };
+    return { key: `given to ${alias}`, sql: (column) => collated(planning, sql(column), column) };
   }
 
   /** The SQL of its `values`. A value that the gate has seen is cast as it was there. */

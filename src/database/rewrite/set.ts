@@ -2,7 +2,7 @@
 import type { Node, ResTarget } from 'libpg-query';
 import { unsupported } from '../errors.js';
 import { labelIn } from '../flows.js';
-import { ownerType, rowOf } from '../ids.js';
+import { collated, ownerType, rowOf } from '../ids.js';
 import type { Row } from '../ids.js';
 import type { Way } from '../meets.js';
 import {
@@ -23,7 +23,7 @@ import {
 } from '../parse/nodes.js';
 import type { Condition } from '../parse/nodes.js';
 import { parseType } from '../parse/parser.js';
-import { columnsIn, isRowRule, isSecret, leavesOf } from '../policy/policy.js';
+import { columnsIn, isRowRule, isSecret, leavesOf, rulesOf } from '../policy/policy.js';
 import type { Column, Rule } from '../policy/policy.js';
 import { isDefault } from '../resolve/tree.js';
 import type { Assignment, Change, Insert, Slot, TableSource } from '../resolve/tree.js';
@@ -126,6 +126,9 @@ export function setClause(
   const [before, scope] = [rowOf(own.alias), scopeOf(write)];
   const plain = (all: readonly Assignment[]): Node[] =>
     all.flatMap((assignment) => assigned(rewriting, assignment));
+  // A generated column changes with others, so a `when` over it would flip unnoticed.
+  for (const leaf of rulesOf(table).flatMap(leavesOf))
+    if ('sql' in leaf) for (const column of leaf.columns) ownerType(planning, column);
   const setters = new Setters(planning, columnsSet(write), before, way);
   // A secret is never compared, so it cannot be repeated.
   const repeatable = setters.guarded.filter(
@@ -215,7 +218,8 @@ export function setClause(
   // `coalesce` takes no function that gives a set, with which there might be no row to check.
   const values = owners.map(({ value }, index) => {
     const column = columns[index] as Column;
-    return target(coalesce(typed(expression(rewriting, value), column, 'bare')), column.name);
+    const given = coalesce(typed(expression(rewriting, value), column, 'bare'));
+    return target(collated(planning, given, column), column.name);
   });
   const fromClause = [derived(barrier(select({ targetList: values })), alias)];
   const row = sublink(
