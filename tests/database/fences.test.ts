@@ -7,7 +7,7 @@ import { ada, pglite, rejection } from './support.js';
 
 await pglite.exec(`create domain small as int check (value < 9);
   create table t (id int, owner text, a text, j json, js json[], c text collate "C", p text collate "POSIX", b jsonb, s text,
-    f float8, n numeric, big bigint, day date, at timestamptz);
+    f float8, n numeric, big bigint, day date, at timestamptz, wall timestamp, mac macaddr, mac8 macaddr8);
   create table o (id int, a text); insert into t (id, owner, a) values (1, 'ada', '1'), (2, 'bo', 'hidden')`);
 
 let sent = '';
@@ -22,7 +22,23 @@ const { db, view } = database({
   .tables({
     t: {
       columns: {
-        ...open('id', 'a', 'j', 'js', 'c', 'p', 'b', 'f', 'n', 'big', 'day', 'at'),
+        ...open(
+          'id',
+          'a',
+          'j',
+          'js',
+          'c',
+          'p',
+          'b',
+          'f',
+          'n',
+          'big',
+          'day',
+          'at',
+          'wall',
+          'mac',
+          'mac8',
+        ),
         owner: Public,
         s: owner,
       },
@@ -73,6 +89,9 @@ describe('a condition', () => {
     [`coalesce(f, n) is null`],
     [`coalesce(id, 1e400) > f`],
     [`coalesce(day, at) is null`],
+    [`coalesce(day, wall) is null`],
+    [`coalesce(wall, at) is null`],
+    [`coalesce(mac, mac8) is null`],
     [`coalesce(c, p) < a`],
     [`case when id = 1 then f else n end is null`],
     [`big = any('{1}'::oid[])`],

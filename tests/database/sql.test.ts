@@ -335,7 +335,7 @@ test('a view takes labeled values, counts whole rows without reading them, and c
 
 describe.each([
   `insert into notes (org, owner, title) values (1, lower('ADA'), 'new')`,
-  `update notes set owner = lower('ADA'), text = 'a', title = 'new' where id = 1`,
+  `update notes set (owner, title) = (select 'ada', 'new'), text = 'a' where id = 1`,
 ])('the check of %s stays out of what a CTE returns', (write) => {
   test('as a whole row', async () => {
     expect(await rowsOf(`with w as (${write} returning title) select to_json(w) from w`)).toEqual([

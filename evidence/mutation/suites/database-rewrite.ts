@@ -110,6 +110,9 @@ export default [
     [
       ['an oid is any number', "['int8', 'oid'],", ''],
       ['a date is a time', "['date', 'timestamptz'],", ''],
+      ['a date is a time with no zone', "['date', 'timestamp'],", ''],
+      ['a time fits any zone', "['timestamp', 'timestamptz'],", ''],
+      ['a long address is a short one', "['macaddr8', 'macaddr'],", ''],
       ['collations agree', 'isCollation(other) && other !== trait', 'false'],
       ['a literal has no type', '?.fval ?', '?.bsval ?'],
       [
