@@ -19,7 +19,8 @@ export default defineConfig({
   },
   test: {
     projects: [
-      project('main', 'tests', ['tests/server/**', 'tests/peers/**']),
+      project('main', 'tests', ['tests/slow/**', 'tests/server/**', 'tests/peers/**']),
+      project('slow', 'tests/slow'),
       project('server', 'tests/server'),
       project('peers', 'tests/peers'),
     ],

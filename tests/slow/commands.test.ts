@@ -7,7 +7,7 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { scoreTable } from '../../compare/tables.js';
 import type { Score } from '../../compare/score.js';
 import { root } from '../../tools/project.js';
-import { textOf } from './samples.js';
+import { textOf } from '../package/samples.js';
 
 function tsx(...args: string[]) {
   const { status, stdout, stderr } = spawnSync(process.execPath, ['--import', 'tsx', ...args], {
