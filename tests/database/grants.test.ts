@@ -277,6 +277,13 @@ describe('a granted cell', () => {
     ]);
   });
 
+  test('takes no value of another project that the viewer holds directly', async () => {
+    const sql = sqlOf(data.as(join(ada, project(2))));
+    expect(await sql('update members set note = $1 where project = 1', label(project(2), ''))).toBe(
+      'write (members.note) refused',
+    );
+  });
+
   test('takes the viewer’s own input only with a privilege, which is audited', async () => {
     const text = 'update projects set budget = $1 where id = 1';
     expect(await asAda(text, label(ada, 5))).toBe('write (projects.budget) refused');
@@ -518,7 +525,18 @@ describe('a write', () => {
   test('that is an upsert may change the row that allows it', async () => {
     const text = `insert into members values (1, 'ada', 'admin'), (1, 'cy', 'admin'), (1, 'bo', '')
       on conflict ("user", project) do update set role = excluded.role`;
-    expect(await asAda(text)).toBe(3);
+    const { write } = policy.members;
+    const members = {
+      ...policy.members,
+      write: { insert: ownedBy({ project: 'project' }), update: write, delete: write },
+    };
+    expect(
+      await sqlOf(
+        database({ pool: pglite })
+          .tables({ ...policy, members })
+          .as(ada),
+      )(text),
+    ).toBe(3);
   });
 
   test('is checked under the collation of its column, and not of its value', async () => {

@@ -50,6 +50,11 @@ describe('strict', () => {
     ).toBe(1);
   });
 
+  test('waits for a condition that the server would try last', async () => {
+    const isAda = '(select count(*) from members m where m."user" = users.id) = 2';
+    expect(await asAda(`update users set name = '' where ${isAda}`)).toBe(1);
+  });
+
   test('refuses before the set is evaluated, so no error tells of a cell', async () => {
     const text = 'update projects set budget = budget + 2147483600 where id = $1';
     expect([await asCy(text, 1), await asCy(text, 2)]).toEqual(
@@ -106,6 +111,7 @@ describe('setBy', () => {
     const overflow = 'budget = projects.budget + 2147483600';
     for (const text of [
       `update projects set ${overflow}, tier = tier where id = 1`,
+      'update projects set budget = 0, tier = 1 / (id - 1) where id = 1',
       `insert into projects (id) values (1) on conflict (id) do update set ${overflow}`,
     ])
       expect(await sql(text)).toBe('write (projects.budget) refused');
