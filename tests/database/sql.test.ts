@@ -162,6 +162,7 @@ describe('a secret is refused', () => {
     `email is not distinct from 'x'`,
     `'x' = any(email)`,
     `coalesce(email, 'x') = 'x'`,
+    `exists (select from (select coalesce(email, 'x') as mail) m where mail = 'x')`,
   ])('and a look-up is only a plain guess: %s', async (condition) => {
     expect((await rejection(db.query(`select 1 from users where ${condition}`))).message).toContain(
       'users.email',
