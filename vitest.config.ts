@@ -12,10 +12,14 @@ const project = (name: string, include: string, exclude: string[] = []) => ({
 
 export default defineConfig({
   resolve: {
-    alias: entries.map(({ name, module }) => ({
-      find: new RegExp(`^${name}$`),
-      replacement: path.join(sources, `${module}.ts`),
-    })),
+    alias: [
+      ...entries.map(({ name, module }) => ({
+        find: new RegExp(`^${name}$`),
+        replacement: path.join(sources, `${module}.ts`),
+      })),
+      // A test that imports a single file must get the same copy.
+      { find: /^\.\.\/\.\.\/src\/(.*)\.js$/, replacement: path.join(sources, '$1.ts') },
+    ],
   },
   test: {
     projects: [

@@ -264,7 +264,7 @@ export class Laboratory {
 
 /** Row-level security also refuses a proposed row that a conflict keeps from being inserted. */
 const isQuietUpsert = ({ sent }: Outcome): boolean =>
-  /on conflict.* as "checked"/s.test(sent[0] ?? '');
+  /on conflict.* as "is checked"/s.test(sent[0] ?? '');
 
 const isRefusedForLabels = ({ error }: Outcome): boolean =>
   error instanceof LIOError &&
