@@ -208,6 +208,7 @@ describe('a name means what the guard took it for', () => {
     [`select public.lower('A')`, /allow\.functions/],
     [`select ('role'::text).current_setting`, /field "current_setting"/],
     [`select ('users'::text).regclass`, /field "regclass"/],
+    [`select ('postgres'::text).regrole`, /field "regrole"/],
     [`select x.current_setting from unnest(array['role']) x`, /field "current_setting"/],
     [`select * from json_to_record('{}') as r(a regclass)`, /allow\.types/],
     [`select null::unnamed`, /allow\.types/],
