@@ -177,3 +177,11 @@ test.each<[string, RegExp]>([
 ])('%s is fenced', async (text, fence) => {
   expect(await sqlOf(text)).toMatch(fence);
 });
+
+test('what a locked subquery computes is compared only once its row is known to be in scope', async () => {
+  const isGuarded = async (value: string) =>
+    /case when t\d+\."in scope"/.test(
+      await sqlOf(`select from (select ${value} as x from t) s where x = 1 for update`),
+    );
+  expect([await isGuarded('a::int'), await isGuarded('id')]).toEqual([true, false]);
+});
