@@ -351,3 +351,19 @@ describe.each([
     ).toEqual([['new']]);
   });
 });
+
+describe('a cell gets the owner of its own row', () => {
+  test('where the result has that of another row too', async () => {
+    const text =
+      'select a.balance, b.owner from accounts a, accounts b where a.id = 2 and b.id = 1';
+    expect(await rowsOf(text)).toEqual([['user:bo: 5', 'ada']]);
+  });
+
+  test('where it is written out of the viewer’s read scope', async () => {
+    const owner = ownedBy({ user: 'owner' });
+    const accounts = { otherColumns: Public, columns: { memo: owner }, read: owner, write: Public };
+    const own = database({ pool: pglite }).tables({ accounts }).as(ada).db;
+    const text = `insert into accounts values (3, 'bo', 0, 'for Bo') returning memo`;
+    expect(await rowsOf(text, [], own)).toEqual([['user:bo: "for Bo"']]);
+  });
+});

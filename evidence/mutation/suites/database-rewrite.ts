@@ -139,7 +139,7 @@ export default [
   ),
   guardSuite(
     'database/rewrite/cells.ts',
-    ['owners', 'reading', 'writing'],
+    ['sql', 'owners', 'reading', 'writing'],
     [
       ['a missing row has a label', '!source.isOptional ||', 'true ||'],
       ['a written row has the viewer’s label', 'isRead ? [table.read] : []', '[table.read]'],
