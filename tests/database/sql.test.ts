@@ -260,10 +260,11 @@ describe('a name means what the guard took it for', () => {
 
 describe('writes', () => {
   test.each([
-    `update board set owner = default`,
-    `update board set (owner, text) = (select 'bo', '')`,
-    `update board set readers[2] = 'bo'`,
-    `update board set owner = unnest('{}'::text[])`,
+    `update board set owner = default where id = 1`,
+    `update board set (owner, text) = (select 'bo', '') where id = 1`,
+    `update board set readers[2] = 'bo' where id = 1`,
+    `update board set owner = unnest('{}'::text[]) where id = 1`,
+    `insert into board (owner, readers, text) values ('ada', '{bo}', 'plain'), ('ada', array[lower('BO')], $1)`,
     `insert into board (owner, readers[1], text) values ('ada', 'bo', $1)`,
     `insert into board (owner, readers, text) values ('ada', '{ada}', 'plain'), ('ada', '{bo}', $1)`,
     `insert into board (owner, readers, text) values ('ada', array['ada'], $1), ('ada', array[lower('BO')], $1)`,
