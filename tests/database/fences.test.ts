@@ -181,7 +181,7 @@ test.each<[string, RegExp]>([
 test('what a locked subquery computes is compared only once its row is known to be in scope', async () => {
   const isGuarded = async (value: string) =>
     /case when t\d+\."in scope"/.test(
-      await sqlOf(`select from (select ${value} as x from t) s where x = 1 for update`),
+      await sqlOf(`select from (select ${value} as x from t) s where x is null for update`),
     );
   expect([await isGuarded('a::int'), await isGuarded('id')]).toEqual([true, false]);
 });

@@ -156,3 +156,9 @@ test('the parser is pinned, since a field that a later one adds would be refused
     versionIn('node_modules/libpg-query/package.json', 'version'),
   );
 });
+
+test('depth is refused by its count, and not only once a stack overflows', () => {
+  const chain = (length: number) => () => parse(`select ${'1 + '.repeat(length)}1`);
+  expect(chain(LIMITS.depth - 10)).not.toThrow();
+  expect(chain(LIMITS.depth + 10)).toThrow(/nest/);
+});

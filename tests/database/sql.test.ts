@@ -263,7 +263,7 @@ describe('writes', () => {
     `update board set owner = default where id = 1`,
     `update board set (owner, text) = (select 'bo', '') where id = 1`,
     `update board set readers[2] = 'bo' where id = 1`,
-    `update board set owner = unnest('{}'::text[]) where id = 1`,
+    `update notes set owner = unnest('{}'::text[]) where id = 1`,
     `insert into board (owner, readers, text) values ('ada', '{bo}', 'plain'), ('ada', array[lower('BO')], $1)`,
     `insert into board (owner, readers[1], text) values ('ada', 'bo', $1)`,
     `insert into board (owner, readers, text) values ('ada', '{ada}', 'plain'), ('ada', '{bo}', $1)`,
