@@ -102,7 +102,8 @@ describe('setBy', () => {
 
   test('refuses before the set is evaluated, also beside a public column and in an upsert', async () => {
     await pglite.exec('alter table projects add tier int');
-    const projects = { ...policy.projects, setBy: { budget: staff, tier: staff } };
+    const named = ownedBy({ user: 'name' });
+    const projects = { ...policy.projects, setBy: { budget: named, tier: named } };
     const sql = sqlOf(
       database({ pool: pglite })
         .tables({ ...policy, projects })
