@@ -571,6 +571,19 @@ describe('a write', () => {
     );
   });
 
+  test('is refused if the when of a grant reads a generated column', async () => {
+    await pglite.exec(
+      `alter table members drop role, add rank int, add role text generated always as (rank::text) stored`,
+    );
+    const members = { ...policy.members, write: Public };
+    const { db } = database({ pool: pglite })
+      .tables({ ...policy, members })
+      .as(cy);
+    await expect(db.query('update members set rank = 1')).rejects.toThrow(
+      /generated: members\.role/,
+    );
+  });
+
   test('that flips a when relabels its cells', async () => {
     const publish = 'update chats set published = true where id = 1';
     expect(await asAda(publish)).toBe('relabel (chats.summary) refused');

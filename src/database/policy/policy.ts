@@ -103,8 +103,12 @@ export interface Table {
   readonly delete: Rule;
 }
 
-/** Its scopes, and the rules of its columns. */
-export const rulesOf = (table: Table): Rule[] => [
+export const grantsOf = ({ grants }: Policy, table: Table): Grant[] =>
+  [...grants.values()].flat().filter((grant) => grant.table === table);
+
+/** All that read its rows: its scopes, the rules of its columns, and those of its grants. */
+export const rulesOf = (policy: Policy, table: Table): Rule[] => [
+  ...grantsOf(policy, table).map(({ to }) => to),
   table.read,
   table.insert,
   table.update,

@@ -127,7 +127,7 @@ export function setClause(
   const plain = (all: readonly Assignment[]): Node[] =>
     all.flatMap((assignment) => assigned(rewriting, assignment));
   // A generated column changes with others, so a `when` over it would flip unnoticed.
-  for (const leaf of rulesOf(table).flatMap(leavesOf))
+  for (const leaf of rulesOf(planning.catalog.policy, table).flatMap(leavesOf))
     if ('sql' in leaf) for (const column of leaf.columns) ownerType(planning, column);
   const setters = new Setters(planning, columnsSet(write), before, way);
   // A secret is never compared, so it cannot be repeated.

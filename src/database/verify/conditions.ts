@@ -13,8 +13,7 @@ export async function faultyConditions(
   catalog: Catalog,
   table: Table,
 ): Promise<string[]> {
-  const grants = [...catalog.policy.grants.values()].flat().filter((own) => own.table === table);
-  const rules = [...rulesOf(table), ...grants.map(({ to }) => to)];
+  const rules = rulesOf(catalog.policy, table);
   const faults: string[] = [];
   for (const when of new Set(catalog.live(table) ? rules.flatMap(leavesOf) : [])) {
     if (!('sql' in when)) continue;

@@ -1,7 +1,7 @@
 // The foreign keys and the indexes that grants and parents need.
 import type { Catalog } from '../catalog/catalog.js';
 import { grantsBehind, waysOf } from '../policy/families.js';
-import { ownersIn, rulesOf } from '../policy/policy.js';
+import { grantsOf, ownersIn, rulesOf } from '../policy/policy.js';
 import type { Column, Grant, Rule, Table } from '../policy/policy.js';
 import type { Finding } from './findings.js';
 import type { Item } from './objects.js';
@@ -10,7 +10,7 @@ export function missingKeys(catalog: Catalog, table: Table, items: readonly Item
   const live = catalog.live(table);
   if (!live || live.isView) return [];
   const { grants } = catalog.policy;
-  const own = [...grants.values()].flat().filter((grant) => grant.table === table);
+  const own = grantsOf(catalog.policy, table);
   const grantedIn = (rules: readonly Rule[]): Column[] =>
     rules.flatMap(ownersIn).flatMap(({ family, column }) => (grants.has(family) ? [column] : []));
   const found = (kind: Finding['kind'], columns: Column[], text: string): Finding[] =>
@@ -24,10 +24,7 @@ export function missingKeys(catalog: Catalog, table: Table, items: readonly Item
   const isOwnKey = ({ name }: Column): boolean =>
     live.primary === name ||
     own.some(({ id }) => id.name === name && live.keys.some((key) => key.join() === name));
-  const loose = [
-    ...own.map(({ id }) => id),
-    ...grantedIn([...rulesOf(table), ...own.map(({ to }) => to)]),
-  ].filter(
+  const loose = [...own.map(({ id }) => id), ...grantedIn(rulesOf(catalog.policy, table))].filter(
     (column) => !isOwnKey(column) && live.references.every((key) => key.column !== column.name),
   );
 

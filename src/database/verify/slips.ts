@@ -56,9 +56,9 @@ function areNear(one: string, other: string): boolean {
 }
 
 /** Any family may be held directly, so one that is misspelt is no error. It only matches nobody. */
-function strayFamilies({ policy: { tables, grants } }: Catalog): PolicyFinding[] {
-  const all = [...grants.values()].flat();
-  const rules = [...[...tables.values()].flatMap(rulesOf), ...all.map(({ to }) => to)];
+function strayFamilies({ policy }: Catalog): PolicyFinding[] {
+  const { tables, grants } = policy;
+  const rules = [...tables.values()].flatMap((table) => rulesOf(policy, table));
   const isOwn = (family: string): boolean => !family.startsWith(THROUGH);
   const named = [...new Set(rules.flatMap(familiesIn).map(unescapeName))].filter(isOwn);
   const granted = Array.from(grants.keys(), unescapeName).filter(isOwn);
